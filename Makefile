@@ -4,6 +4,10 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed $(VENV)/.kernels
 
+# Any Python can run this line, where pip would bury the cause in a page of failed pins.
+NEW_ENOUGH := import sys; sys.version_info >= (3, 11) or sys.exit('The book needs Python 3.11 \
+or later, and this is %d.%d. Run: make PYTHON=/path/to/python3.11' % sys.version_info[:2])
+
 # Another matplotlib backend would keep the figures out of the outputs that nbval compares.
 unexport MPLBACKEND
 
@@ -29,6 +33,7 @@ lint: $(READY)
 
 # The import builds matplotlib's font cache, whose notice would otherwise land in a chapter.
 $(VENV)/.installed: pyproject.toml constraints.txt
+	@test -x $(BIN)/pip || $(PYTHON) -c "$(NEW_ENOUGH)"
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --disable-pip-version-check -c constraints.txt -e ".[book,dev]"
 	$(BIN)/python -c "import matplotlib.font_manager"

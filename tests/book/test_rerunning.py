@@ -134,11 +134,15 @@ def test_a_run_follows_its_values_and_survives_later_failures(here, capsys):
     before = snapshot(here / "runs")
     assert main(["run", "toy", "-p", "size", "13"]) == 1
     assert "unlucky" in capsys.readouterr().err
-    program = "import sys; from tfre_core.cli import main; sys.exit(main())"
+    # A shell starts its background jobs with SIGINT ignored, and their children inherit that.
+    program = (
+        "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler); "
+        "from tfre_core.cli import main; sys.exit(main())"
+    )
     command = [sys.executable, "-c", program, "run", "toy", "-p", "size", "99"]
     with subprocess.Popen(command, start_new_session=True) as process:
         while process.poll() is None and not (here / "started").exists():
             time.sleep(0.1)
         os.killpg(process.pid, signal.SIGINT)
-    assert process.returncode != 0
+    assert process.returncode == 130
     assert snapshot(here / "runs") == before
