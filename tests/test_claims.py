@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from bs4 import BeautifulSoup
 
-from tfre_core.claims import RECORD_KEY, Claim, Rule
+from tfre_core.claims import RECORD_KEY, Claim, Estimate, Rule
 
 CLAIM = Claim(
     "Fast & <exact> for γ",
@@ -96,3 +96,89 @@ def test_the_card_keeps_text_as_text_and_states_the_verdict_in_words():
     for text in (CLAIM.title, CLAIM.source, CLAIM.says, "Gap <i>", "0.50", "partly reproduced"):
         assert text in card.text
         assert text in data["text/plain"]
+
+
+@pytest.mark.parametrize(
+    ("estimate", "options", "measured", "outcome"),
+    [
+        (Estimate(0.5, 0.25), {"at_most": 1}, "0.500 ± 0.250", "met"),
+        (Estimate(0.5, 0.26), {"at_most": 1}, "0.500 ± 0.260", "undecided"),
+        (Estimate(1.5, 0.25), {"at_most": 1}, "1.500 ± 0.250", "undecided"),
+        (Estimate(1.5, 0.24), {"at_most": 1}, "1.500 ± 0.240", "not met"),
+        (Estimate(1.5, 0.24), {"at_least": 1}, "1.500 ± 0.240", "met"),
+        (Estimate(0.5, 0.24), {"at_least": 1}, "0.500 ± 0.240", "not met"),
+        (Estimate(0.5, 0.2), {"at_least": 0, "at_most": 1}, "0.500 ± 0.200", "met"),
+        (Estimate(0.5, 9), {"at_least": 0, "at_most": 1}, "0.500 ± 9.000", "undecided"),
+        (Estimate(0.96, 0.021), {"at_most": 1, "digits": 2}, "0.960 ± 0.021", "undecided"),
+        (Estimate(0, math.inf), {"at_most": 1}, "0.000 ± inf", "undecided"),
+        (Estimate(0, math.nan), {"at_most": 1}, "0.000 ± nan", "undecided"),
+        (Estimate(math.nan, math.nan), {"at_most": 1}, "not a number", "undecided"),
+        ({"a": 0.2, "b": 0.7, "c": 0.1}, {"at_most": 1}, "0.700 [b]", "met"),
+        ({"a": 0.9, "b": Estimate(0, 1)}, {"at_most": 1}, "0.000 ± 1.000 [b]", "undecided"),
+        ({"a": Estimate(5, 9), "b": 1.1}, {"at_most": 1}, "1.100 [b]", "not met"),
+    ],
+)
+def test_chance_is_allowed_for_and_the_worst_case_decides(estimate, options, measured, outcome):
+    found = check(estimate, **options)
+    assert (found["measured"], found["outcome"]) == (measured, outcome)
+
+
+YES, NO, MAYBE = 0.0, 2.0, Estimate(0.9, 1)
+THREE = {name: Rule(name, at_most=1) for name in "abc"}
+
+
+@pytest.mark.parametrize(
+    ("values", "in_parts", "indivisible"),
+    [
+        ((YES, YES, YES), "reproduced", "reproduced"),
+        ((YES, YES, MAYBE), "undecided", "undecided"),
+        ((MAYBE, MAYBE, MAYBE), "undecided", "undecided"),
+        ((YES, NO, MAYBE), "partly reproduced", "not reproduced"),
+        ((NO, NO, MAYBE), "undecided", "not reproduced"),
+        ((NO, NO, NO), "not reproduced", "not reproduced"),
+    ],
+)
+def test_a_verdict_is_undecided_only_if_an_open_rule_could_change_it(values, in_parts, indivisible):
+    for flag, verdict in (False, in_parts), (True, indivisible):
+        claim = Claim("T", source="S", says="W", rules=THREE, indivisible=flag)
+        assert claim.judge(**dict(zip("abc", values, strict=True))).verdict == verdict
+
+
+@pytest.mark.parametrize(("x", "side", "verdict"), [(NO, YES, "not "), (YES, NO, "")])
+def test_a_side_measurement_earns_and_costs_nothing(x, side, verdict):
+    rules = {"x": Rule("X", at_most=1), "side": Rule("Side", at_most=1, decides=False)}
+    judged = Claim("T", source="S", says="W", rules=rules).judge(x=x, side=side)
+    assert judged.against(x={"Other": side}).verdict == f"{verdict}reproduced"
+    with pytest.raises(ValueError, match="at least one rule that decides"):
+        Claim("T", source="S", says="W", rules={"side": rules["side"]})
+
+
+@pytest.mark.parametrize(
+    ("value", "controls", "shown", "holds"),
+    [
+        (YES, {"A <b>": NO}, "A <b>: 2.000 (not met)", True),
+        (NO, {"A": NO, "B": MAYBE, "C": YES}, "C: 0.000 (met)", True),
+        (MAYBE, {"A": YES, "B": NO}, "B: 2.000 (not met)", True),
+        (YES, {"A": YES}, "A: 0.000 (met)", False),
+        (NO, {"A": MAYBE}, "A: 0.900 ± 1.000 (undecided)", False),
+        (MAYBE, {"A": MAYBE}, "A: 0.900 ± 1.000 (undecided)", False),
+    ],
+)
+def test_a_control_is_judged_by_the_same_rule_and_shown(value, controls, shown, holds):
+    claim = Claim("T", source="S", says="W", rules={"x": THREE["a"]}, caveat="Mind <this>.")
+    data, metadata = claim.judge(x=value).against(x=controls)._repr_mimebundle_()
+    (found,) = metadata[RECORD_KEY]["checks"]
+    assert (found["control"], found["control_holds"]) == (shown, holds)
+    for text in data["text/plain"], BeautifulSoup(data["text/html"], "html.parser").text:
+        assert shown in text
+        assert "Mind <this>." in text
+        assert ("does not come out the other way" in text) != holds
+
+
+@pytest.mark.parametrize(
+    ("controls", "message"),
+    [({"gap": {"A": 1.0}}, "missing: wins"), ({"gap": 1.0, "wins": {"A": 0.0}}, "its words")],
+)
+def test_wrong_controls_are_refused(controls, message):
+    with pytest.raises(TypeError, match=message):
+        CLAIM.judge(gap=0.0, wins=1.0).against(**controls)

@@ -46,6 +46,20 @@ def first_minimum(scores: Floats) -> int:
     return int(np.argmax(scores <= lowest + 1e-10 * abs(lowest))) if np.isfinite(lowest) else 0
 
 
+def still_falls(tuning: Tuning, n: int) -> bool:
+    """Return whether a level below the last of two or more could lower the error noticeably.
+
+    It could not if, carried on in a straight line to α = 0, the error would fall by less than a
+    thousandth of itself or a millionth of the largest. The fit is then in effect unpenalised.
+    """
+    errors = tuning.scores
+    if tuning.rule in ("aic", "bic"):
+        errors = np.exp((errors - errors[np.isfinite(errors)].max()) / n)
+    before, last = tuning.alphas[-2:]
+    gain = min((errors[-2] - errors[-1]) * last / (before - last), errors[-1])
+    return bool(gain > max(1e-3 * errors[-1], 1e-6 * errors[np.isfinite(errors)].max()))
+
+
 def make_folds(
     cv: Any, X: Floats, y: Floats, rng: np.random.Generator, strata: NDArray[Any] | None = None
 ) -> Folds:

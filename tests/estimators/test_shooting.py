@@ -28,6 +28,7 @@ def test_power_two_is_ridge_regression(n, p, fit_intercept):
     np.testing.assert_allclose(ours.predict(X), ridge.predict(X), atol=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:ShootingLasso scored best at")
 def test_cross_validation_rescales_inside_each_fold():
     X, y = awkward_problem(0, 60, 8, "plain")
     X[0, 0], alphas, folds = 40, [0.5, 0.2, 0.05, 0.01], KFold(4)

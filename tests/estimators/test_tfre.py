@@ -75,7 +75,8 @@ def test_the_level_has_the_coverage_it_promises():
 def test_the_second_stage_follows_the_source_when_not_standardised(stage):
     X, y = draw(40, 15)
     etas = [0.6, 0.3, 0.1]
-    model = TFRE(second_stage=stage, eta_list=etas[::-1], standardize=False).fit(X, y)
+    with pytest.warns(UserWarning, match="scored best at the lowest level"):
+        model = TFRE(second_stage=stage, eta_list=etas[::-1], standardize=False).fit(X, y)
     t, hbic = np.abs(model.first_stage_.coef_), []
     for eta, beta in zip(etas, model.eta_path_.coefs, strict=True):
         scad = np.where(t <= eta, eta, np.maximum(3.7 * eta - t, 0) / 2.7)

@@ -111,6 +111,17 @@ def stderr_reports(path: Path, notebook: NotebookNode) -> list[str]:
     ]
 
 
+def control_reports(path: Path, notebook: NotebookNode) -> list[str]:
+    """Describe each control of an executed notebook that did not come out the other way."""
+    detail = "{measure}: {measured} ({outcome})\nIts control should differ. {control}"
+    return [
+        report(path, notebook, index, "has a control that fails", detail.format(**check))
+        for index, record in storage.verdicts(notebook)
+        for check in record["checks"]
+        if not check.get("control_holds", True)
+    ]
+
+
 def report(path: Path, notebook: NotebookNode, index: int, fault: str, detail: str) -> str:
     """Name a chapter's cell, counting from 1 as Jupyter's status bar does, and show its code."""
     source = textwrap.indent(notebook.cells[index].source, "    ")

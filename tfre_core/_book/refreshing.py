@@ -15,7 +15,7 @@ def refresh(root: Path, chapter: Path) -> bool:
     before = path.read_bytes()
     with sources.scratch_copy(root) as copy:
         notebook = execution.execute(copy / chapter)
-    faults = execution.stderr_reports(path, notebook)
+    faults = execution.stderr_reports(path, notebook) + execution.control_reports(path, notebook)
     faults += _path_reports(path, notebook, [copy, root, Path(sys.prefix), Path.home()])
     if faults:
         raise BookError("\n\n".join(faults))

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from pathlib import Path
-from typing import Any
 
 from docutils import nodes
 from nbformat import NotebookNode
@@ -12,12 +11,10 @@ from sphinx.util.docutils import SphinxDirective
 
 from tfre_core._book import storage
 from tfre_core._book.sources import find_chapters
-from tfre_core.claims import MARKS, RECORD_KEY
+from tfre_core.claims._card import MARKS, Record, remark
 
 _logger = logging.getLogger(__name__)
-_COLUMNS = ("Claim", "Source", "Measurement", "Verdict")
-
-Record = dict[str, Any]
+_COLUMNS = ("Claim and verdict", "Evidence")
 
 
 class Scorecard(SphinxDirective):
@@ -30,7 +27,7 @@ class Scorecard(SphinxDirective):
         for name, path in find_chapters(root).items():
             self.env.note_dependency(str(root / path))
             notebook = storage.read(root / path)
-            if records := _records(notebook):
+            if records := [record for _, record in storage.verdicts(notebook)]:
                 self._check_anchors(name, records)
                 verdicts.update(record["verdict"] for record in records)
                 sections.append(self._section(path, _title(notebook) or name, records))
@@ -62,14 +59,6 @@ class Scorecard(SphinxDirective):
         )
 
 
-def _records(notebook: NotebookNode) -> list[Record]:
-    return [
-        output.metadata[RECORD_KEY]
-        for _, output in storage.outputs(notebook)
-        if RECORD_KEY in output.get("metadata", {})
-    ]
-
-
 def _title(notebook: NotebookNode) -> str | None:
     prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     heading = re.search(r"^# +(.+)", prose, flags=re.MULTILINE)
@@ -78,31 +67,33 @@ def _title(notebook: NotebookNode) -> str | None:
 
 def _totals(verdicts: Counter[str]) -> nodes.paragraph:
     total = verdicts.total()
-    counts = ", ".join(f"{verdicts[verdict]} {verdict}" for verdict in MARKS)
+    counts = ", ".join(f"{verdicts[v]} {v}" for v in MARKS if verdicts[v] or v != "undecided")
     text = f"{total} {'claim' if total == 1 else 'claims'} tested: {counts}."
     return nodes.paragraph("", "", nodes.strong(text=text))
 
 
 def _claim_row(record: Record, page: str) -> nodes.row:
     link = nodes.reference("", record["title"], internal=True, refuri=f"{page}#{record['anchor']}")
-    measurements = [
-        nodes.paragraph(
-            "",
-            f"{check['measure']}: ",
-            nodes.strong(text=check["measured"]),
-            nodes.Text(f" (rule: {check['rule']}; {check['outcome']})"),
-        )
-        for check in record["checks"]
+    verdict = f"{MARKS[record['verdict']]}\N{NO-BREAK SPACE}{record['verdict']}"
+    claim = [
+        nodes.paragraph("", "", link),
+        nodes.paragraph("", "", nodes.strong(text=verdict)),
+        _small(record["source"]),
     ]
-    verdict = record["verdict"]
-    return _row(
-        [
-            [nodes.paragraph("", "", link)],
-            [nodes.paragraph(text=record["source"])],
-            measurements,
-            [nodes.paragraph(text=f"{MARKS[verdict]}\N{NO-BREAK SPACE}{verdict}")],
-        ]
-    )
+    evidence = []
+    for check in record["checks"]:
+        rule = nodes.Text(f" (rule: {check['rule']}; {check['outcome']})")
+        measured = nodes.strong(text=check["measured"])
+        evidence.append(nodes.paragraph("", f"{check['measure']}: ", measured, rule))
+        if line := remark(check):
+            evidence.append(_small(f"{line}."))
+    if "caveat" in record:
+        evidence.append(nodes.paragraph("", "", nodes.emphasis(text=f"Caveat: {record['caveat']}")))
+    return _row([claim, evidence])
+
+
+def _small(text: str) -> nodes.paragraph:
+    return nodes.paragraph(text=text, classes=["claim-remark"])
 
 
 def _row(cells: list[list[nodes.paragraph]]) -> nodes.row:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
 
 from tfre_core._book.errors import BookError
 from tfre_core._saving import write_whole
+from tfre_core.claims import RECORD_KEY
 
 _KERNEL = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -38,6 +40,13 @@ def outputs(notebook: NotebookNode) -> Iterator[tuple[int, NotebookNode]]:
     for index, cell in enumerate(notebook.cells):
         for output in cell.get("outputs", []):
             yield index, output
+
+
+def verdicts(notebook: NotebookNode) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Yield the record of every verdict with the index of its cell."""
+    for index, output in outputs(notebook):
+        if RECORD_KEY in output.get("metadata", {}):
+            yield index, output.metadata[RECORD_KEY]
 
 
 def normalise(notebook: NotebookNode) -> None:

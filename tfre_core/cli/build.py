@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from tfre_core._book.errors import BookError
 from tfre_core.cli._extras import require
 from tfre_core.cli._progress import step
 
@@ -29,13 +30,16 @@ def run(args: argparse.Namespace) -> None:
     root = sources.find_root()
     publishing.check_destination(out)
     with sources.scratch_copy(root) as copy:
-        chapters = {} if args.no_execute else sources.find_chapters(copy)
+        chapters = sources.find_chapters(copy)
         for number, (name, path) in enumerate(chapters.items(), start=1):
-            with step(f"Running {name} ({number} of {len(chapters)})"):
-                notebook = execution.execute(copy / path)
-            for report in execution.stderr_reports(path, notebook):
-                print(f"tfre: warning: {report}", file=sys.stderr)
-            storage.write(notebook, copy / path)
+            if not args.no_execute:
+                with step(f"Running {name} ({number} of {len(chapters)})"):
+                    notebook = execution.execute(copy / path)
+                for report in execution.stderr_reports(path, notebook):
+                    print(f"tfre: warning: {report}", file=sys.stderr)
+                storage.write(notebook, copy / path)
+            if faults := execution.control_reports(path, storage.read(copy / path)):
+                raise BookError("\n\n".join(faults))
         with step("Rendering the site"):
             publishing.publish(rendering.render(copy), out)
     print(f"Open {out / 'index.html'}")

@@ -1,8 +1,11 @@
 """What every estimator shares: reading data, units, prediction and reporting."""
 
+import sys
 import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import takewhile
+from traceback import walk_stack
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -148,4 +151,15 @@ def warn_of_shortfall(model: Any, shortfall: float, advice: str) -> None:
             f"tol={model.tol:g}. {advice}",
             ConvergenceWarning,
             stacklevel=3,
+        )
+
+
+def warn_of_end(model: Any, end: str | None, parameter: str) -> None:
+    """Warn if the "lowest" or the "highest" candidate won only because the grid stops there."""
+    if end:
+        callers = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe()))
+        warnings.warn(
+            f"{type(model).__name__} scored best at the {end} level of its grid, so a better one "
+            f"may lie beyond it. Give {parameter} a list that goes further.",
+            stacklevel=1 + len(list(takewhile(lambda name: name.startswith(__package__), callers))),
         )

@@ -18,10 +18,14 @@ from .._tuning import (
     Tuning,
     by_criterion,
     by_cross_validation,
+    first_minimum,
     make_folds,
+    still_falls,
 )
 from ..solvers.compiled import Floats, Ints
-from .base import Data, LinearModel, warn_of_shortfall
+from .base import Data, LinearModel, warn_of_end, warn_of_shortfall
+
+_EXTENSIONS = 4  # how often a grid of our own may grow downwards, each time by half its length
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +77,7 @@ class Choice(NamedTuple):
     alphas: Floats
     tuning: Tuning | None = None
     shortfall: float = 0.0
+    end: str | None = None  # the end of the grid, if that and not the data made the choice
 
 
 class PathModel(LinearModel):
@@ -217,6 +222,7 @@ class PathModel(LinearModel):
         self._store(X, data, fits.coefs[-1], fits.offsets()[-1])
         self.alpha_, self.n_iter_ = float(best.alphas[-1]), int(fits.n_iter[-1])
         self.tuning_ = best.tuning
+        warn_of_end(self, best.end, "alphas")
         if self._convex:
             self.dual_gap_ = float(fits.gaps[-1])
         if self._shape is not None:
@@ -231,6 +237,29 @@ class PathModel(LinearModel):
             grid = np.array([float(self.alpha)])
         if rule is None:
             return Choice(self, grid)
+        steps = grid[1 : 1 + grid.size // 2] / (grid[0] or 1.0)
+        extensions = _EXTENSIONS if isinstance(self.alphas, Integral) else 0
+        table, shortfall = self._assess(rule, grid, X, y, data, folds)
+        while True:
+            if rule in CRITERIA:
+                tuning = by_criterion(rule, grid, table[0], table[1], *X.shape)
+            else:
+                tuning = by_cross_validation(rule, grid, table, folds)
+            end = self._end_reached(tuning, data)
+            if end != "lowest" or not extensions:
+                return Choice(self, grid[: tuning.index + 1], tuning, shortfall, end)
+            lower, extensions = grid[-1] * steps, extensions - 1
+            more, gap = self._assess(rule, lower, X, y, data, folds)
+            grid, table = np.concatenate([grid, lower]), np.hstack([table, more])
+            shortfall = float(np.max([shortfall, gap]))
+
+    def _assess(
+        self, rule: str, grid: Floats, X: Floats, y: Floats, data: Data, folds: Folds
+    ) -> tuple[Floats, float]:
+        """Return what the rule needs, with a column for each α, and the largest gap.
+
+        The rows are the folds' losses or, for a criterion, the loss and the degrees of freedom.
+        """
         # Squared errors in extreme units would overflow; only their order matters to the choice.
         size = np.abs(data.y).max()
         unit = size if size > 1e100 or 0 < size < 1e-100 else 1.0
@@ -238,21 +267,28 @@ class PathModel(LinearModel):
             fits = self._solve(data, grid)
             mse = self._test_loss(data.y / unit, fits.coefs @ data.X.T / unit)
             df = self._degrees_of_freedom(data, grid, fits.coefs) + self.fit_intercept
-            tuning, shortfall = by_criterion(rule, grid, mse, df, *X.shape), fits.gaps.max()
-        else:
+            return np.array([mse, df]), fits.gaps.max()
 
-            def score(fold: tuple[Ints, Ints]) -> tuple[Floats, float]:
-                train, test = fold
-                part = self._standardise(X[train], y[train])
-                fits = self._solve(part, grid)
-                predictors = fits.coefs @ part.rescale(X[test]).T + fits.offsets()[:, None]
-                return self._test_loss(
-                    (y[test] - part.y_offset) / unit, predictors / unit
-                ), fits.gaps.max()
+        def score(fold: tuple[Ints, Ints]) -> tuple[Floats, float]:
+            train, test = fold
+            part = self._standardise(X[train], y[train])
+            fits = self._solve(part, grid)
+            predictors = fits.coefs @ part.rescale(X[test]).T + fits.offsets()[:, None]
+            losses = self._test_loss((y[test] - part.y_offset) / unit, predictors / unit)
+            return losses, fits.gaps.max()
 
-            losses, gaps = zip(*map_in_threads(score, folds, X.size), strict=True)
-            tuning, shortfall = (
-                by_cross_validation(rule, grid, np.array(losses), folds),
-                np.max(gaps),
-            )
-        return Choice(self, grid[: tuning.index + 1], tuning, shortfall)
+        losses, gaps = zip(*map_in_threads(score, folds, X.size), strict=True)
+        return np.array(losses), np.max(gaps)
+
+    def _end_reached(self, tuning: Tuning, data: Data) -> str | None:
+        """Name the end of the grid that made the choice, if a level beyond it could be better."""
+        alphas = tuning.alphas
+        if alphas.size == 1:
+            return None
+        if first_minimum(tuning.scores) == alphas.size - 1:
+            # A curve is flat near the empty model too, so flatness counts only well below that.
+            shallow = alphas[-1] > np.sqrt(self._depth(data)) * self._grid(data, 1)[0]
+            return "lowest" if shallow or still_falls(tuning, data.y.size) else None
+        if tuning.index == 0 and alphas[0] < self._grid(data, 1)[0]:
+            return "highest" if self._solve(data, alphas[:1]).coefs.any() else None
+        return None

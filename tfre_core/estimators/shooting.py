@@ -24,7 +24,10 @@ class ShootingLasso(Regressor, PenalisedLeastSquares):
         The weights w, used as given. A zero leaves that coefficient unpenalised.
     alphas : int or list of float
         The levels that a rule chooses from, or their number. The default grid falls from the
-        empty model by a factor of 10,000 if n > p and of 100 otherwise.
+        empty model by a factor of 10,000 if n > p and of 100 otherwise. While its lowest level
+        scores best and the error is still falling, it grows by half its length, up to four times.
+        A list is used as given, with a warning if an end of it makes the choice. The empty model
+        and a fit that is in effect unpenalised draw none.
     cv : int, splitter or list of (train, test)
         The folds. A number means that many shuffled folds.
     fit_intercept : bool

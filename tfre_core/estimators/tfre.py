@@ -12,13 +12,14 @@ from ..solvers import reweighted
 from ..solvers.compiled import Floats
 from ..solvers.rank.outliers import narrowed_residuals, typical_deviation
 from ..solvers.rank.permutahedron import dispersion
-from .base import Data, Regressor, warn_of_shortfall
+from .base import Data, Regressor, warn_of_end, warn_of_shortfall
 from .path import Path
 from .rank_lasso import RankLasso
 
 KINDS = {"scad": reweighted.SCAD, "mcp": reweighted.MCP}
 DEFAULT_ETAS = np.geomspace(1.5, 0.7, 12)  # in units of λ*
 NORMAL_MAD = 0.6745  # the median of |N(0, 1)|
+_TIE = 1e-7  # HBICs that differ by less than the solver's error tie, and the largest η wins
 
 
 class TFRE(Regressor):
@@ -36,7 +37,9 @@ class TFRE(Regressor):
         Coefficients beyond aη are not penalised. Above 2 for SCAD, and above 1 for MCP.
     eta_list : list of float, optional
         The candidates for η. By default, twelve from 1.5 λ* down to 0.7 λ*. Where p > n/2, a
-        candidate that keeps more than n/log n features is chosen only if all do.
+        candidate that keeps more than n/log n features is chosen only if all do. A choice at
+        an end of your own list draws a warning. The default's floor is a guard against HBIC's
+        taste for large models, and often makes the choice: compare ``eta_`` with ``etas_``.
     const_hbic : float
         Divides HBIC's price for a feature, log log n · log p / n.
 
@@ -123,7 +126,17 @@ class TFRE(Regressor):
         self
         """
         warn_of_shortfall(self, self._fit(X, y), self._first_stage()._advice())
+        self._check_ends()
         return self
+
+    def _check_ends(self) -> None:
+        """Warn if an end of the user's grid chose η. Those of the default grid are meant to."""
+        if self.eta_list is None or self.etas_.size < 2:
+            return
+        falls = self.eta_ == self.etas_[-1] > 0
+        rises = self.eta_ == self.etas_[0] and self.hbic_[0] < self.hbic_[1] - _TIE
+        end = "lowest" if falls else "highest" if rises and self.coef_.any() else None
+        warn_of_end(self, end, "eta_list")
 
     def _fit(self, X: ArrayLike, y: ArrayLike) -> float:
         first = self._first_stage()
@@ -173,9 +186,8 @@ class TFRE(Regressor):
         price = np.log(np.log(max(n, 3))) * np.log(p) / (n * self.const_hbic)
         hbic = np.log(losses) + np.log(max(n * (n - 1), 1)) + price * sizes
         cap = max(n / np.log(max(n, 3)) if p > n / 2 else p, sizes.min())
-        # Fits that differ by less than the solver's error tie, and the largest η wins.
         excess = np.where(sizes <= cap, hbic, np.inf)
-        return hbic, int(np.argmax(excess <= excess.min() + 1e-7))
+        return hbic, int(np.argmax(excess <= excess.min() + _TIE))
 
     def path(self, X: ArrayLike, y: ArrayLike, alphas: int | ArrayLike | None = None) -> Path:
         """Run both stages from each of many first-stage levels; see :meth:`RankLasso.path`."""

@@ -1,0 +1,83 @@
+"""A choice that the end of a grid made is noticed."""
+
+import numpy as np
+import pytest
+from sklearn.base import clone
+
+from tfre_core import MSP, TFRE, AORegressor, Bridge, RankLasso, ShootingLasso
+from tfre_core.baselines import SCAD, AdaptiveLasso, ElasticNet
+from tfre_core.datasets import Design, load_prostate, load_tecator
+from tfre_core.estimators import path
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+MODELS = [
+    *(ShootingLasso(rule) for rule in ("cv", "cv_1se", "gcv", "aic", "bic")),
+    Bridge(gamma=2),
+    ElasticNet(l1_ratio=[0.5, 1]),
+    AORegressor(),
+    RankLasso("cv"),
+    MSP("cv"),
+    AdaptiveLasso(),
+    SCAD(),
+]
+
+
+def draw(*arguments, **options):
+    sample = Design(*arguments, **options)(np.random.default_rng(0))
+    return sample.X, sample.y
+
+
+@pytest.mark.parametrize("model", [Bridge(gamma=2), ElasticNet(), AORegressor()], ids=repr)
+def test_the_default_grid_grows_until_it_holds_the_minimum(model):
+    X, y = load_tecator()
+    tuning = clone(model).fit(X, y).tuning_
+    assert 100 <= tuning.index < tuning.alphas.size - 1
+    # The grown grid is one geometric sequence, and gives what it would if passed whole.
+    np.testing.assert_allclose(np.diff(np.log(tuning.alphas), 2), 0, atol=1e-9)
+    whole = clone(model).set_params(alphas=tuning.alphas).fit(X, y).tuning_
+    np.testing.assert_allclose(whole.scores, tuning.scores, rtol=1e-4)
+
+
+def test_a_grid_that_may_grow_no_more_warns(monkeypatch):
+    monkeypatch.setattr(path, "_EXTENSIONS", 0)
+    with pytest.warns(UserWarning, match="lowest level"):
+        Bridge(gamma=2).fit(*load_tecator())
+
+
+@pytest.mark.parametrize("model", MODELS, ids=repr)
+def test_a_list_that_stops_too_soon_warns_once_and_is_kept(model):
+    model = clone(model).set_params(alphas=[0.5, 0.45, 0.4])
+    with pytest.warns(UserWarning, match="lowest level.*alphas") as caught:
+        model.fit(*draw(200, 3, [2, 1.5, -1.5], scale=0.3))
+    assert [warning.filename for warning in caught] == [__file__]
+    assert model.tuning_.alphas.tolist() == [0.5, 0.45, 0.4]
+
+
+def test_a_list_that_starts_too_low_warns():
+    with pytest.warns(UserWarning, match="highest level"):
+        ShootingLasso(alphas=[0.03, 0.01, 0.003]).fit(*draw(60, 50, []))
+
+
+def test_a_flat_curve_beside_the_empty_model_is_not_taken_for_least_squares():
+    with pytest.warns(UserWarning, match="lowest level"):
+        Bridge(gamma=2, alphas=[1e6, 1e5]).fit(*load_prostate())
+
+
+@pytest.mark.parametrize("alphas", [100, [5, 1, 0.01]])
+def test_the_empty_model_is_an_honest_choice(alphas):
+    model = ShootingLasso("bic", alphas=alphas).fit(*draw(100, 20, []))
+    assert (model.tuning_.index, model.coef_.any()) == (0, False)
+
+
+@pytest.mark.parametrize("scale", [0, 1])
+@pytest.mark.parametrize("alphas", [100, [1, 0.1, 0], [1, 0.1, 1e-5]])
+def test_a_fit_that_is_in_effect_unpenalised_is_one_too(alphas, scale):
+    tuning = ShootingLasso("gcv", alphas=alphas).fit(*draw(500, 2, [3, 2], scale=scale)).tuning_
+    assert tuning.index == tuning.alphas.size - 1 == (99 if alphas == 100 else 2)
+
+
+@pytest.mark.parametrize(("etas", "end"), [([3, 2, 0.6], "lowest"), ([0.25, 0.24], "highest")])
+def test_an_end_of_the_users_list_of_etas_warns(etas, end):
+    with pytest.warns(UserWarning, match=f"{end} level.*eta_list"):
+        TFRE(eta_list=etas, const_hbic=1).fit(*draw(100, 40, [2, 1]))
