@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from tfre_core._book.errors import BookError, UsageError
-from tfre_core.cli import build, chapters, coursework, fit, refresh, run
+from tfre_core.cli import build, chapters, coursework, fit, record, refresh, run
 
 __all__ = ["main"]
 
@@ -21,6 +21,7 @@ _COMMANDS = {
     "fit": fit,
     "coursework": coursework,
     "refresh": refresh,
+    "record": record,
 }
 
 

@@ -1,0 +1,65 @@
+"""Make a recorded run with a chapter's own code, so that the two cannot drift apart."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from tfre_core._book import sources, storage
+from tfre_core._book.errors import UsageError
+from tfre_core._saving import write_whole
+
+FOLDER = Path("tfre_core", "studies", "records")
+
+
+class Recipe(NamedTuple):
+    """A chapter, its parameters, and the function in it that returns the record.
+
+    The function is defined in the cells tagged ``recorded``. Its one argument cuts the run short
+    after that many replications.
+    """
+
+    chapter: str
+    function: str
+    parameters: dict[str, Any]
+
+
+RECIPES = {
+    "wheat": Recipe(
+        "soft_threshold",
+        "run_folds",
+        {
+            "response": "yield_env1",
+            "max_rows": 599,
+            "data_options": {"drop": ["yield_env2", "yield_env4", "yield_env5"]},
+        },
+    ),
+    "sp500_2016_2017": Recipe("index_tracking", "run_both_bases", {"replications": 5}),
+}
+
+
+def compute(root: Path, name: str, data: Path, count: int | None = None) -> pd.DataFrame:
+    """Return the record `name`, or its first `count` replications, from the file `data`."""
+    recipe = RECIPES[name]
+    notebook = storage.read(root / sources.find_chapter(root, recipe.chapter))
+    # As in a notebook, the name __main__ has functions sent to the workers by value.
+    names: dict[str, Any] = {"__name__": "__main__"}
+    for cell in notebook.cells:
+        tags = cell.metadata.get("tags", [])
+        if "parameters" in tags or "recorded" in tags:
+            exec(cell.source, names)
+        if "parameters" in tags:
+            names |= recipe.parameters | {"data": str(data)}
+    return names[recipe.function](count)
+
+
+def record(root: Path, name: str, data: Path) -> Path:
+    """Remake a record in the checkout, and return its path there."""
+    try:
+        results = compute(root, name, data)
+    except ValueError as error:
+        raise UsageError(f"cannot record {name}: {error}") from error
+    path = FOLDER / f"{name}.csv"
+    text = results.to_csv(index=False, float_format="%.6g", lineterminator="\n")
+    write_whole({root / path: text.encode()})
+    return path

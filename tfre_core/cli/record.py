@@ -1,0 +1,27 @@
+"""Remake a recorded run, whose data are not shipped, in the checkout."""
+
+import argparse
+from pathlib import Path
+
+from tfre_core._book.errors import UsageError
+from tfre_core._suggest import nearest
+from tfre_core.cli._extras import require
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", metavar="NAME", help="the record, as its chapter names it")
+    parser.add_argument("--data", type=Path, required=True, metavar="FILE", help="its data")
+
+
+def run(args: argparse.Namespace) -> None:
+    require("book")
+    from tfre_core._book import recording, sources
+
+    if args.name not in recording.RECIPES:
+        hint = nearest(args.name, recording.RECIPES)
+        raise UsageError(f"there is no record {args.name!r}. {hint}")
+    root = sources.find_root()
+    if root == sources.BUNDLED:
+        raise UsageError("record rewrites the book's sources. Run it in a checkout.")
+    path = recording.record(root, args.name, args.data.expanduser())
+    print(f"Wrote {path}. To show it, run: tfre refresh {recording.RECIPES[args.name].chapter}")

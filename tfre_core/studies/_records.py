@@ -1,0 +1,22 @@
+"""The stored results of runs that the build cannot make."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from .. import _checks
+
+FOLDER = Path(__file__).parent / "records"
+
+
+def load_record(name: str) -> pd.DataFrame:
+    """Return a recorded run, with one row for each fit. ``tfre record NAME`` remakes it.
+
+    Examples
+    --------
+    >>> from tfre_core.studies import load_record
+    >>> list(load_record("wheat").columns[:4])
+    ['design', 'method', 'replication', 'squared_error']
+    """
+    _checks.choice("name", name, sorted(path.stem for path in FOLDER.glob("*.csv")))
+    return pd.read_csv(FOLDER / f"{name}.csv", encoding="utf-8")
