@@ -34,12 +34,16 @@ def reference_data(case):
     return standardised(frame[case["predictors"]]), frame.eval(case["response"])
 
 
-def restricted_data(name):
-    """Read data whose licence keeps it out of the project, or skip."""
+def restricted_file(name):
+    """Find data whose licence keeps it out of the project, or skip."""
     path = Path(__file__).parents[2] / "shared" / "data" / name
     if not path.exists():
         pytest.skip(f"{name} is not distributed with the project")
-    return pd.read_csv(path)
+    return path
+
+
+def restricted_data(name):
+    return pd.read_csv(restricted_file(name))
 
 
 def awkward_problem(seed, n, p, kind):

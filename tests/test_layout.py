@@ -1,6 +1,8 @@
 """Imports point one way, and the API reference is complete."""
 
 import ast
+import subprocess
+import sys
 from importlib import import_module
 from importlib.util import resolve_name
 
@@ -49,3 +51,15 @@ def test_the_reference_has_every_public_name(module):
     page = (ROOT / "book" / "manual" / "api.md").read_text(encoding="utf-8")
     for name in import_module(module).__all__:
         assert f"automodule:: {module}\n" in page or f"{module}.{name}" in page
+
+
+def test_make_refuses_an_old_python_in_one_line(tmp_path):
+    old = tmp_path / "python"
+    pretend = "import sys; sys.version_info = (3, 10, 9); exec(sys.argv[2])"
+    old.write_text(f'#!/bin/sh\nexec "{sys.executable}" -c "{pretend}" "$@"\n')
+    old.chmod(0o755)
+    command = ["make", f"PYTHON={old}", f"VENV={tmp_path / 'venv'}", "book"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode != 0
+    assert done.stderr.startswith("The book needs Python 3.11 or later, and this is 3.10.")
+    assert not (tmp_path / "venv").exists()

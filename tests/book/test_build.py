@@ -4,6 +4,7 @@ import sys
 from contextlib import chdir
 from urllib.parse import urlsplit
 
+import nbformat
 import pytest
 from bs4 import BeautifulSoup
 from scratch_book import code, make_book, prose, snapshot
@@ -137,3 +138,43 @@ def test_no_execute_runs_nothing_and_a_warning_fails_the_build(built, tmp_path, 
     assert re.search(r"^book.loose.ipynb.*nowhere", message, flags=re.MULTILINE)
     assert "Traceback" not in message
     assert snapshot(built["site"]) == before
+
+
+CONTROLLED = """
+from tfre_core.claims import Claim, Estimate, Rule
+rules = {{"wins": Rule("Wins", at_least=0.9, digits=2)}}
+claim = Claim("Good", source="A paper", says="It works.", rules=rules, caveat="A guess.")
+claim.judge(wins=Estimate(0.91, 0.02)).against(wins={{"A coin": Estimate({}, 0.02)}})
+"""
+
+
+@pytest.mark.parametrize("command", ["build", "refresh"])
+def test_a_control_that_stops_differing_fails(tmp_path, capsys, command):
+    before = snapshot(make_book(tmp_path, vacuous=[code(CONTROLLED.format(0.91))]))
+    with chdir(tmp_path):
+        assert main([command]) == 1
+    message = capsys.readouterr().err
+    assert "chapter vacuous, cell 2 has a control that fails" in message
+    assert "A coin: 0.91 ± 0.02 (undecided)" in message
+    assert snapshot(tmp_path) == before
+
+
+def test_the_scorecard_shows_errors_controls_and_caveats(tmp_path):
+    with chdir(make_book(tmp_path / "book", sound=[code(CONTROLLED.format(0.5))])):
+        assert main(["build", "--out", str(tmp_path / "site")]) == 0
+    scorecard = page({"site": tmp_path / "site"}, "book/scorecard.html")
+    assert "0 not reproduced, 1 undecided." in scorecard.text
+    for text in ("Wins: 0.91 ± 0.02", "Control. A coin: 0.50 ± 0.02 (not met)", "Caveat: A guess."):
+        assert text in scorecard.select_one("table.scorecard").text
+
+
+def test_a_verdict_stored_without_a_control_still_opens(tmp_path):
+    check = {"measure": "Wins", "measured": "0.95", "outcome": "met", "rule": "at least 0.9"}
+    record = {"anchor": "claim-old", "checks": [check], "source": "A paper", "title": "Old"}
+    metadata = {"tfre_verdict": record | {"verdict": "reproduced"}}
+    card = {"text/html": '<div id="claim-old">Old</div>'}
+    output = nbformat.v4.new_output("display_data", card, metadata=metadata)
+    with chdir(make_book(tmp_path / "book", stored=[code("", outputs=[output])])):
+        assert main(["build", "--no-execute", "--out", str(tmp_path / "site")]) == 0
+    scorecard = page({"site": tmp_path / "site"}, "book/scorecard.html")
+    assert "Wins: 0.95 (rule: at least 0.9; met)" in scorecard.text

@@ -62,3 +62,18 @@ def test_nothing_of_the_run_is_stored(notebook):
         shown = [output.get("text", ""), *(data[kind] for kind in data if "image/" not in kind)]
         pattern = f"{TIMESTAMP}|{MACHINE_PATH}|{re.escape(str(ROOT))}/"
         assert re.findall(pattern, json.dumps(shown)) == [], f"cell {index + 1}"
+
+
+def test_no_table_of_numbers_is_typed(notebook):
+    text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    assert re.findall(r"^\|.*\| *[−-]?\d+\.\d+[^|$]*\|.*", text, flags=re.MULTILINE) == []
+
+
+def test_every_deciding_rule_has_a_control_and_few_claims_are_undecided():
+    notebooks = [storage.read(ROOT / path) for path in CHAPTERS.values()]
+    records = [record for notebook in notebooks for _, record in storage.verdicts(notebook)]
+    assert len(records) >= 24
+    assert sum(record["verdict"] == "undecided" for record in records) <= len(records) / 5
+    for record in records:
+        for check in record["checks"]:
+            assert check.get("control_holds") or not check.get("decides", True), record["title"]

@@ -75,6 +75,8 @@ def test_a_small_run_on_other_data_gives_other_results(name, folder):
     rerun = execution.execute(ROOT / CHAPTERS[name], parameters.accept(name, known, given), folder)
     assert len(results(rerun)) == len(results(stored))
     assert results(rerun) != results(stored)
+    if name in ("soft_threshold", "tfre", "msp"):
+        assert "undecided" in [record["verdict"] for _, record in storage.verdicts(rerun)]
     assert (folder / "saved").is_dir() == ("checkpoint" in known)
 
 

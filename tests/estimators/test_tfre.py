@@ -130,3 +130,14 @@ def test_memory_is_linear_in_the_data():
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 3 * X.nbytes
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.* scored best at")
+def test_hbic_interpolates_with_the_exact_solver_and_not_with_the_package_s():
+    sample = Design(100, 400, [np.sqrt(3)] * 3, rho=0.5)(np.random.default_rng(0))
+    recipe = {"eta_list": np.arange(0.09, 0.51, 0.03), "standardize": False, "incomplete": True}
+    exact = TFRE(**recipe).fit(sample.X, sample.y)
+    stalled = TFRE(**recipe, solver="qicd", tol=1).fit(sample.X, sample.y)
+    assert exact.model_sizes_[exact.hbic_.argmin()] > 60
+    assert stalled.model_sizes_[stalled.hbic_.argmin()] < 15
