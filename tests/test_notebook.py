@@ -87,3 +87,10 @@ def test_levels_and_repeated_names(shown):
 def test_wrong_digits_are_refused(digits):
     with pytest.raises(ValueError, match="digits"):
         table(pd.DataFrame({"a": [1.0]}), digits=digits)
+
+
+def test_an_estimate_is_not_parted_from_its_error(shown):
+    table(pd.DataFrame({"a": ["1.2 ± 0.1", "1.2 (0.1) [3.0]", "two (or so)"]}))
+    html = shown[0].data["text/html"].replace("\N{NO-BREAK SPACE}", "~")
+    assert all(text in html for text in ("1.2~±~0.1", "1.2~(0.1) [3.0]", "two (or so)"))
+    assert "1.2 ± 0.1" in shown[0].data["text/plain"]
