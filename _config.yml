@@ -33,7 +33,7 @@ sphinx:
     - sphinx-mathjax-offline
     - sphinx_exercise
     - sphinx_proof
-    - tfre_core._book.extension
+    - tfre_core._tools.book.extension
   config:
     autodoc_typehints: none
     napoleon_use_ivar: true

@@ -12,15 +12,14 @@ from scratch_book import ROOT
 PACKAGE = ROOT / "tfre_core"
 LAYERS = [
     ["solvers"],
-    ["_checks", "_formatting", "_saving", "_suggest", "_threads", "_arrays"],
-    ["_tuning", "penalties"],
+    ["_support"],
+    ["penalties"],
     ["estimators"],
     ["baselines"],
     ["datasets"],
     ["measures"],
     ["studies", "plots", "claims", "notebook", "checking"],
-    ["_book"],
-    ["_coursework"],
+    ["_tools"],
     ["cli"],
 ]
 LEVEL = {part: k for k, parts in enumerate(LAYERS) for part in parts}

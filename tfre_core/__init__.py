@@ -8,13 +8,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._tuning import Tuning as Tuning
     from .estimators.ao import AOClassifier as AOClassifier
     from .estimators.ao import AORegressor as AORegressor
     from .estimators.msp import MSP as MSP
     from .estimators.path import Path as Path
     from .estimators.rank_lasso import RankLasso as RankLasso
     from .estimators.redistributed import RedistributedElasticNet as RedistributedElasticNet
+    from .estimators.rules import Tuning as Tuning
     from .estimators.shooting import Bridge as Bridge
     from .estimators.shooting import ShootingLasso as ShootingLasso
     from .estimators.tfre import TFRE as TFRE
@@ -30,7 +30,7 @@ _HOMES = {
     "RedistributedElasticNet": "estimators.redistributed",
     "TFRE": "estimators.tfre",
     "ShootingLasso": "estimators.shooting",
-    "Tuning": "_tuning",
+    "Tuning": "estimators.rules",
 }
 __all__ = list(_HOMES)
 

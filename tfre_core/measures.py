@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import read_features
+from ._support.arrays import read_features
 from .datasets import Sample, Split
 
 __all__ = ["irrepresentable_sum", "prediction", "recovery", "tracking_error"]

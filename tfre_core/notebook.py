@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from tfre_core._formatting import check_digits, fixed
+from tfre_core._support.formatting import check_digits, fixed
 
 __all__ = ["parsed", "quote", "table"]
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from . import _checks
-from ._arrays import read_features, standardise_columns
+from ._support import require
+from ._support.arrays import read_features, standardise_columns
 from .solvers.compiled import Floats
 
 __all__ = ["AOPenalty"]
@@ -69,8 +69,8 @@ class AOPenalty:
     gamma: float = 2.0
 
     def __post_init__(self) -> None:
-        _checks.number("alpha", self.alpha, at_least=0)
-        _checks.number("gamma", self.gamma, above=1)
+        require.number("alpha", self.alpha, at_least=0)
+        require.number("gamma", self.gamma, above=1)
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -93,7 +93,7 @@ class AOPenalty:
 
         Entry j is the penalty's slope at |βⱼ| over √(βⱼ² + c1), and zero where βⱼ is zero.
         """
-        _checks.number("c1", c1, at_least=0)
+        require.number("c1", c1, at_least=0)
         size, a, b = self._terms(beta, X)
         slope = self.alpha * (a + self.gamma * b * size ** (self.gamma - 1))
         root = np.hypot(size, np.sqrt(c1))

@@ -12,8 +12,8 @@ from matplotlib.ticker import LogLocator, NullFormatter
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ._tuning import Tuning
     from .estimators.path import Path
+    from .estimators.rules import Tuning
     from .estimators.tfre import TFRE
 
 __all__ = [

@@ -6,8 +6,8 @@ import re
 import pytest
 from scratch_book import ROOT
 
-from tfre_core._book import storage
-from tfre_core._book.sources import find_chapters
+from tfre_core._tools.book import storage
+from tfre_core._tools.book.sources import find_chapters
 
 CHAPTERS = find_chapters(ROOT)
 TIMESTAMP = r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d"

@@ -3,7 +3,7 @@ import sys
 import pytest
 from scratch_book import make_book, snapshot
 
-from tfre_core._book import publishing, sources
+from tfre_core._tools.book import publishing, sources
 from tfre_core.cli import main
 
 
@@ -22,7 +22,7 @@ def book(tmp_path, monkeypatch):
         (["build", "--out", "book"], "book is not empty"),
         (["build", "--out", "."], "is not empty"),
         (["build", "--out", "_toc.yml/site"], "_toc.yml is a file"),
-        (["refresh", "zebra", "aple"], "The chapters are: zebra, apple."),
+        (["refresh", "zebra", "aple"], "Did you mean 'apple'?"),
     ],
 )
 def test_a_mistake_exits_2_with_one_line_and_touches_nothing(book, capsys, argv, advice):

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 from scratch_book import ROOT, code, snapshot
 
-from tfre_core._book import assignments
-from tfre_core._coursework.course import Course
+from tfre_core._tools.book import assignments
+from tfre_core._tools.coursework.course import Course
 from tfre_core.cli import main
 
 pytestmark = pytest.mark.slow

@@ -7,7 +7,7 @@ import pytest
 from oracles import restricted_file
 from scratch_book import ROOT, code, make_book
 
-from tfre_core._book import recording
+from tfre_core._tools.book import recording
 from tfre_core.cli import main
 from tfre_core.studies import load_record
 

@@ -14,7 +14,7 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect, sync_playwright
 from scratch_book import ROOT
 
-from tfre_core._book import assignments, page, sources, storage
+from tfre_core._tools.book import assignments, page, sources, storage
 from tfre_core.cli import main
 
 pytestmark = pytest.mark.slow

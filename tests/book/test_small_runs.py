@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 from scratch_book import ROOT
 
-from tfre_core._book import execution, parameters, storage
-from tfre_core._book.sources import find_chapters
+from tfre_core._tools.book import execution, parameters, storage
+from tfre_core._tools.book.sources import find_chapters
 from tfre_core.claims import RECORD_KEY
 from tfre_core.datasets import load_sp500
 

@@ -15,7 +15,7 @@ from released.interface import interface
 from scratch_book import snapshot
 
 from tfre_core import ShootingLasso
-from tfre_core._coursework.course import Course
+from tfre_core._tools.coursework.course import Course
 from tfre_core.cli import main
 from tfre_core.datasets import Design
 from tfre_core.studies import run_study

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .._support import require
 from ..estimators.base import Data
 from ..estimators.path import Fits
 from ..estimators.sized import SizedModel
@@ -39,7 +39,7 @@ class _Reweighted(SizedModel):
     def _check_parameters(self) -> None:
         super()._check_parameters()
         if self.a is not None:
-            _checks.number("a", self.a, above=self._least)
+            require.number("a", self.a, above=self._least)
 
     def _penalty(self, data: Data) -> reweighted.Concave:
         return reweighted.Concave(self._kind, float(self.a or self._usual))

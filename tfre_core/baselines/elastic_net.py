@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .._support import require
 from ..estimators.base import Data, Regressor
 from ..estimators.least_squares import PenalisedLeastSquares
 from ..solvers.least_squares import Weights
@@ -55,7 +55,7 @@ class ElasticNet(Regressor, PenalisedLeastSquares):
         self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
 
     def _check_shape(self, value: object) -> None:
-        _checks.number("l1_ratio", value, at_least=0, at_most=1)
+        require.number("l1_ratio", value, at_least=0, at_most=1)
 
     def _weights(self, data: Data) -> Weights:
         share = np.full(data.X.shape[1], np.asarray(self.l1_ratio, float).item())

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, stdtrit
 
-from .. import _checks
+from .._support import require
 from ..solvers.compiled import Floats
 
 _RESAMPLES = 2000
@@ -93,7 +93,7 @@ class Estimate:
             For a time series, how many neighbouring rows depend on each other. Runs of that
             length are resampled whole, wrapping round at the end.
         """
-        _checks.integer("block", block, 1)
+        require.integer("block", block, 1)
         arrays = _replications(*columns, flat=False)
         n = len(arrays[0])
         with np.errstate(divide="ignore", invalid="ignore"):

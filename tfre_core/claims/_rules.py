@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from numbers import Integral, Real
 from typing import NamedTuple
 
-from .._formatting import check_digits, fixed
+from .._support.formatting import check_digits, fixed
 from ._estimates import Estimate
 
 MET, UNDECIDED, NOT_MET = OUTCOMES = ("met", "undecided", "not met")

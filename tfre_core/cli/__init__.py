@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from tfre_core._book.errors import BookError, UsageError
+from tfre_core._tools.errors import BookError, UsageError
 from tfre_core.cli import build, chapters, coursework, fit, record, refresh, run
 
 __all__ = ["main"]

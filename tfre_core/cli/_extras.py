@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from tfre_core._book.errors import UsageError
+from tfre_core._tools.errors import UsageError
 
 _MODULES = {
     "book": (

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from tfre_core._saving import csv_text
+from tfre_core._support.saving import csv_text
 
 Result = dict[str, Any]
 

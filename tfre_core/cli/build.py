@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from tfre_core._book.errors import BookError
+from tfre_core._tools.errors import BookError
 from tfre_core.cli._extras import require
 from tfre_core.cli._progress import step
 
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     require("book")
-    from tfre_core._book import execution, publishing, rendering, sources, storage
+    from tfre_core._tools.book import execution, publishing, rendering, sources, storage
 
     out = args.out.expanduser()
     root = sources.find_root()

@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     require("book")
-    from tfre_core._book import parameters, sources, storage
+    from tfre_core._tools.book import parameters, sources, storage
 
     root = sources.find_root()
     if args.name is None:

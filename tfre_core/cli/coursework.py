@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from tfre_core._book.errors import UsageError
+from tfre_core._tools.errors import UsageError
 from tfre_core.cli._extras import require
 
 
@@ -25,8 +25,8 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _release(args: argparse.Namespace) -> None:
-    from tfre_core._book import sources
-    from tfre_core._coursework import releasing
+    from tfre_core._tools.book import sources
+    from tfre_core._tools.coursework import releasing
 
     students = releasing.read_roster(args.roster.expanduser()) if args.roster else []
     course = releasing.release(sources.find_root(), args.out.expanduser(), students)
@@ -37,8 +37,8 @@ def _release(args: argparse.Namespace) -> None:
 
 
 def _grade(args: argparse.Namespace) -> None:
-    from tfre_core._coursework import marking, reports
-    from tfre_core._coursework.course import Course
+    from tfre_core._tools.coursework import marking, reports
+    from tfre_core._tools.coursework.course import Course
 
     if args.timeout < 1:
         raise UsageError("--timeout must be at least 1 second.")

@@ -8,9 +8,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from tfre_core._book.errors import UsageError
-from tfre_core._saving import csv_bytes, write_whole
-from tfre_core._suggest import nearest
+from tfre_core._support.saving import csv_bytes, write_whole
+from tfre_core._support.suggest import nearest
+from tfre_core._tools.errors import UsageError
 from tfre_core.cli import _fit_output
 
 _METHODS = {

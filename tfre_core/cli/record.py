@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from tfre_core._book.errors import UsageError
-from tfre_core._suggest import nearest
+from tfre_core._support.suggest import nearest
+from tfre_core._tools.errors import UsageError
 from tfre_core.cli._extras import require
 
 
@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     require("book")
-    from tfre_core._book import recording, sources
+    from tfre_core._tools.book import recording, sources
 
     if args.name not in recording.RECIPES:
         hint = nearest(args.name, recording.RECIPES)

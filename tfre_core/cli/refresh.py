@@ -2,7 +2,7 @@
 
 import argparse
 
-from tfre_core._book.errors import UsageError
+from tfre_core._tools.errors import UsageError
 from tfre_core.cli._extras import require
 from tfre_core.cli._progress import step
 
@@ -13,19 +13,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     require("book")
-    from tfre_core._book import refreshing, sources
+    from tfre_core._tools.book import refreshing, sources
 
     root = sources.find_root()
     if root == sources.BUNDLED:
         raise UsageError("refresh rewrites the book's sources. Run it in a checkout.")
-    chapters = sources.find_chapters(root)
-    names = list(dict.fromkeys(args.names or chapters))
-    for name in names:
-        if name not in chapters:
-            raise UsageError(
-                f"_toc.yml lists no chapter {name!r}. The chapters are: {', '.join(chapters)}."
-            )
-    for number, name in enumerate(names, start=1):
-        with step(f"Running {name} ({number} of {len(names)})"):
-            changed = refreshing.refresh(root, chapters[name])
-        print(f"  {chapters[name]} {'updated' if changed else 'unchanged'}")
+    names = args.names or sources.find_chapters(root)
+    chapters = {name: sources.find_chapter(root, name) for name in names}
+    for number, (name, chapter) in enumerate(chapters.items(), start=1):
+        with step(f"Running {name} ({number} of {len(chapters)})"):
+            changed = refreshing.refresh(root, chapter)
+        print(f"  {chapter} {'updated' if changed else 'unchanged'}")

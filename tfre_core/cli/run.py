@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from tfre_core._book.errors import UsageError
+from tfre_core._tools.errors import UsageError
 from tfre_core.cli._extras import require
 
 
@@ -40,7 +40,7 @@ def _load(path: Path) -> dict[Any, Any]:
 
 def run(args: argparse.Namespace) -> None:
     require("book")
-    from tfre_core._book import rerunning, sources
+    from tfre_core._tools.book import rerunning, sources
 
     root = sources.find_root()
     chapter = sources.find_chapter(root, args.name)

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from .. import _checks
+from .._support import require
 from ..solvers.compiled import Floats
 
 _NOISES: dict[str, Callable[[np.random.Generator, int], Floats]] = {
@@ -77,14 +77,14 @@ class Design:
     scale: float = 1.0
 
     def __post_init__(self) -> None:
-        _checks.integer("n", self.n, 1)
-        _checks.integer("p", self.p, max(len(self.coef), 1))
-        _checks.number("rho", self.rho, at_least=0, below=1)
-        _checks.choice("correlation", self.correlation, ("equal", "ar1"))
-        _checks.choice("noise", self.noise, _NOISES)
-        _checks.number("scale", self.scale, at_least=0)
+        require.integer("n", self.n, 1)
+        require.integer("p", self.p, max(len(self.coef), 1))
+        require.number("rho", self.rho, at_least=0, below=1)
+        require.choice("correlation", self.correlation, ("equal", "ar1"))
+        require.choice("noise", self.noise, _NOISES)
+        require.number("scale", self.scale, at_least=0)
         if self.group is not None:
-            _checks.integer("group", self.group, 1)
+            require.integer("group", self.group, 1)
         object.__setattr__(self, "coef", tuple(map(float, self.coef)))
 
     def _groups(self) -> list[slice]:
@@ -151,7 +151,7 @@ class DecoyDesign:
     scale: float = 1.0
 
     def __post_init__(self) -> None:
-        _checks.integer("p", self.p, 8)
+        require.integer("p", self.p, 8)
         if self.coef is not None and len(self.coef) != 4:
             raise ValueError(f"coef must be four numbers or None; got {self.coef!r}.")
         self._others()

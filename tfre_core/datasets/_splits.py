@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .._support import require
 from ..solvers.compiled import Floats
 
 
@@ -36,7 +36,7 @@ class Splits:
 
     def __init__(self, X: ArrayLike, y: ArrayLike, n_train: int) -> None:
         self.X, self.y, self.n_train = np.array(X, float), np.array(y, float), n_train
-        _checks.integer("n_train", n_train, 1)
+        require.integer("n_train", n_train, 1)
         if len(self.X) != len(self.y):
             raise ValueError(f"X has {len(self.X)} rows but y has {len(self.y)} values.")
         if n_train >= len(self.y):

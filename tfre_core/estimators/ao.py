@@ -12,9 +12,8 @@ from sklearn.base import ClassifierMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.multiclass import check_classification_targets
 
-from .. import _checks
-from .._arrays import read_labels, read_response
-from .._tuning import CV_RULES, Folds, make_folds
+from .._support import require
+from .._support.arrays import read_labels, read_response
 from ..penalties import _pair_weights, _require_a_pair
 from ..solvers.compiled import Floats
 from ..solvers.glm import BINOMIAL, POISSON, Family, GlmSolver
@@ -22,6 +21,7 @@ from ..solvers.least_squares import Weights
 from .base import Data, Regressor
 from .least_squares import PenalisedLeastSquares
 from .path import Fits
+from .rules import CV_RULES, Folds, make_folds
 
 
 class _AO(PenalisedLeastSquares):
@@ -34,11 +34,11 @@ class _AO(PenalisedLeastSquares):
         raise NotImplementedError
 
     def _check_shape(self, value: object) -> None:
-        _checks.number("gamma", value, above=1)
+        require.number("gamma", value, above=1)
 
     def _check_parameters(self) -> None:
         if self._family():
-            _checks.number("alpha", self.alpha, at_least=0, rules=CV_RULES)
+            require.number("alpha", self.alpha, at_least=0, rules=CV_RULES)
         super()._check_parameters()
 
     def _read(self, X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
@@ -123,7 +123,7 @@ class AORegressor(Regressor, _AO):
         return tags
 
     def _family(self) -> Family | None:
-        _checks.choice("family", self.family, ("gaussian", "poisson"))
+        require.choice("family", self.family, ("gaussian", "poisson"))
         return POISSON if self.family == "poisson" else None
 
     def _read_response(self, y: ArrayLike, n: int) -> Floats:
@@ -198,7 +198,7 @@ class AOClassifier(ClassifierMixin, _AO):
         return codes.astype(float)
 
     def _folds(self, X: Floats, y: Floats) -> Folds:
-        return make_folds(self.cv, X, y, _checks.generator(self.random_state), strata=y)
+        return make_folds(self.cv, X, y, require.generator(self.random_state), strata=y)
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Fit the model to two classes with any labels, first choosing α if a rule is named."""

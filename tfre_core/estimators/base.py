@@ -14,8 +14,8 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .. import _checks
-from .._arrays import mean_and_deviation, read_features, read_response, standardise_columns
+from .._support import require
+from .._support.arrays import mean_and_deviation, read_features, read_response, standardise_columns
 from ..solvers.compiled import Floats, root_mean_square
 
 if TYPE_CHECKING:
@@ -67,9 +67,9 @@ class LinearModel(BaseEstimator):
         return hasattr(self, "coef_")
 
     def _check_parameters(self) -> None:
-        _checks.flag("fit_intercept", self.fit_intercept)
-        _checks.flag("standardize", self.standardize)
-        _checks.seed(self.random_state)
+        require.flag("fit_intercept", self.fit_intercept)
+        require.flag("standardize", self.standardize)
+        require.seed(self.random_state)
 
     def _read(self, X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
         """Check the parameters and the data."""

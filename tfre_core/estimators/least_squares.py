@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._tuning import CRITERIA, CV_RULES
 from ..solvers.compiled import Floats
 from ..solvers.least_squares import Weights, solve_path
 from .base import Data
 from .path import Fits, PathModel
+from .rules import CRITERIA, CV_RULES
 
 # A penalty with no corner never empties the model. Its grid starts where each coefficient is at
 # most this share of what the strongest column would get alone.

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .. import _checks
-from .._tuning import CV_RULES, Folds
+from .._support import require
 from ..solvers.compiled import Floats
 from ..solvers.screening import Screen
 from .base import Data
 from .path import Choice, Fits
+from .rules import CV_RULES, Folds
 from .sized import SizedModel, refit
 
 _LADDER: Floats = 0.7 ** np.arange(7.0)  # first guesses at the noise level, over the size of y
@@ -26,7 +26,7 @@ class Screened(SizedModel):
     def _check_parameters(self) -> None:
         super()._check_parameters()
         if self.initial_alpha is not None:
-            _checks.number("initial_alpha", self.initial_alpha, at_least=0, rules=("auto",))
+            require.number("initial_alpha", self.initial_alpha, at_least=0, rules=("auto",))
 
     def _first_levels(self, data: Data, alphas: Floats) -> Floats:
         if self.initial_alpha == "auto":

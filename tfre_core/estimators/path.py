@@ -8,10 +8,12 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._arrays import column_names
-from .._threads import map_in_threads
-from .._tuning import (
+from .._support import require
+from .._support.arrays import column_names
+from .._support.threads import map_in_threads
+from ..solvers.compiled import Floats, Ints
+from .base import Data, LinearModel, warn_of_end, warn_of_shortfall
+from .rules import (
     CRITERIA,
     CV_RULES,
     Folds,
@@ -22,8 +24,6 @@ from .._tuning import (
     make_folds,
     still_falls,
 )
-from ..solvers.compiled import Floats, Ints
-from .base import Data, LinearModel, warn_of_end, warn_of_shortfall
 
 _EXTENSIONS = 4  # how often a grid of our own may grow downwards, each time by half its length
 
@@ -125,7 +125,7 @@ class PathModel(LinearModel):
         return np.mean((y - predictors) ** 2, axis=1)
 
     def _folds(self, X: Floats, y: Floats) -> Folds:
-        return make_folds(self.cv, X, y, _checks.generator(self.random_state))
+        return make_folds(self.cv, X, y, require.generator(self.random_state))
 
     def _advice(self) -> str:
         return f"Raise max_iter (now {self.max_iter}) or tol, or use a larger alpha."
@@ -135,15 +135,15 @@ class PathModel(LinearModel):
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
-        _checks.number("alpha", self.alpha, at_least=0, rules=self._rules)
-        _checks.number("tol", self.tol, above=0)
-        _checks.integer("max_iter", self.max_iter, 1)
+        require.number("alpha", self.alpha, at_least=0, rules=self._rules)
+        require.number("tol", self.tol, above=0)
+        require.integer("max_iter", self.max_iter, 1)
         if isinstance(self.alphas, Integral):
-            _checks.integer("alphas", self.alphas, 1)
+            require.integer("alphas", self.alphas, 1)
         else:
-            _checks.nonnegative_list("alphas", self.alphas)
+            require.nonnegative_list("alphas", self.alphas)
         if np.isscalar(self.cv):
-            _checks.integer("cv", self.cv, 2)
+            require.integer("cv", self.cv, 2)
         if self._shape is not None:
             for model in self._candidates():
                 self._check_shape(getattr(model, self._shape))
@@ -152,13 +152,13 @@ class PathModel(LinearModel):
         """Return one model per value of the second parameter."""
         if self._shape is None or np.ndim(getattr(self, self._shape)) == 0:
             return [self]
-        values = _checks.nonnegative_list(self._shape, getattr(self, self._shape))
+        values = require.nonnegative_list(self._shape, getattr(self, self._shape))
         return [copy.copy(self).set_params(**{self._shape: float(value)}) for value in values]
 
     def _grid(self, data: Data, alphas: int | ArrayLike) -> Floats:
         if not isinstance(alphas, Integral):
-            return _checks.nonnegative_list("alphas", alphas)
-        _checks.integer("alphas", alphas, 1)
+            return require.nonnegative_list("alphas", alphas)
+        require.integer("alphas", alphas, 1)
         # With nothing to fit every α gives the same model, and any grid will do.
         top = self._largest_alpha(data) or 1.0
         return top * np.geomspace(1.0, self._depth(data), int(alphas))

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._arrays import standardise_columns
-from .._tuning import CV_RULES, Folds
+from .._support import require
+from .._support.arrays import standardise_columns
 from ..solvers.compiled import Floats
 from ..solvers.rank import exact, pairs
 from ..solvers.rank.permutahedron import tied_scores
 from ..solvers.rank.pivot import gradient_quantile
 from .base import Data, Regressor
 from .path import Choice, Fits, PathModel
+from .rules import CV_RULES, Folds
 
 
 def _median_residual(X: Floats, y: Floats, coef: Floats) -> float:
@@ -94,12 +94,12 @@ class RankLasso(Regressor, PathModel):
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
-        _checks.number("alpha0", self.alpha0, above=0, below=1)
-        _checks.number("const_lambda", self.const_lambda, above=0)
-        _checks.integer("times", self.times, 1)
-        _checks.choice("solver", self.solver, ("exact", "qicd"))
-        _checks.flag("incomplete", self.incomplete)
-        _checks.number("const_incomplete", self.const_incomplete, above=0)
+        require.number("alpha0", self.alpha0, above=0, below=1)
+        require.number("const_lambda", self.const_lambda, above=0)
+        require.integer("times", self.times, 1)
+        require.choice("solver", self.solver, ("exact", "qicd"))
+        require.flag("incomplete", self.incomplete)
+        require.number("const_incomplete", self.const_incomplete, above=0)
 
     def _standardise(self, X: Floats, y: Floats) -> Data:
         if self.solver == "qicd" or self.incomplete:
@@ -112,10 +112,10 @@ class RankLasso(Regressor, PathModel):
         return int(np.ceil(self.const_incomplete * n)) if self.incomplete else None
 
     def _factors(self, data: Data) -> Floats:
-        return _checks.penalty_factor(self.penalty_factor, data.X.shape[1])
+        return require.penalty_factor(self.penalty_factor, data.X.shape[1])
 
     def _pivotal_alpha(self, data: Data) -> float:
-        rng = _checks.generator(self.random_state)
+        rng = require.generator(self.random_state)
         quantile = gradient_quantile(data.X, self._factors(data), 1 - self.alpha0, self.times, rng)
         return self.const_lambda * quantile
 
@@ -129,7 +129,7 @@ class RankLasso(Regressor, PathModel):
         if self.solver == "exact" and not self.incomplete:
             fits = exact.solve_each(X, y, penalties, self.tol, self.max_iter)
         else:
-            rng, descend = _checks.generator(self.random_state), self.solver == "qicd"
+            rng, descend = require.generator(self.random_state), self.solver == "qicd"
             chosen = pairs.draw_pairs(y.size, self._pairs_wanted(y.size), rng)
             fits = pairs.solve_each(X, y, penalties, chosen, descend, self.tol, self.max_iter)
         if not self.fit_intercept:

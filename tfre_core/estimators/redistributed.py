@@ -7,14 +7,14 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._arrays import column_names
-from .._threads import map_in_threads
-from .._tuning import first_minimum, make_folds
+from .._support import require
+from .._support.arrays import column_names
+from .._support.threads import map_in_threads
 from ..solvers.compiled import Floats, Ints
 from ..solvers.redistribution import minimum_norm, solve_grid
 from .base import Data, Regressor
 from .path import Path
+from .rules import first_minimum, make_folds
 
 _L1_RATIOS = np.linspace(1, 0, 5)
 _THRESHOLDS = np.linspace(1, 0, 21)
@@ -23,10 +23,10 @@ _THRESHOLDS = np.linspace(1, 0, 21)
 def _grid(name: str, value: object, default: Floats) -> Floats:
     """Return the candidates from the largest down, so that a tie goes to the sparser model."""
     if isinstance(value, str) or np.ndim(value) == 0:  # type: ignore[arg-type]
-        _checks.number(name, value, at_least=0, at_most=1, rules=("cv",))
+        require.number(name, value, at_least=0, at_most=1, rules=("cv",))
         return default if isinstance(value, str) else np.array([value], float)
-    values = _checks.nonnegative_list(name, value)
-    _checks.number(name, float(values.max()), at_least=0, at_most=1)
+    values = require.nonnegative_list(name, value)
+    require.number(name, float(values.max()), at_least=0, at_most=1)
     return np.unique(values)[::-1]
 
 
@@ -97,9 +97,9 @@ class RedistributedElasticNet(Regressor):
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
-        _checks.choice("correction", self.correction, ("redistribution", "projection", "none"))
-        _checks.choice("selection", self.selection, ("mean", "mode"))
-        _checks.integer("n_repeats", self.n_repeats, 1)
+        require.choice("correction", self.correction, ("redistribution", "projection", "none"))
+        require.choice("selection", self.selection, ("mean", "mode"))
+        require.integer("n_repeats", self.n_repeats, 1)
 
     def _solve(self, data: Data, ratios: Floats, thresholds: Floats) -> tuple[Floats, Floats]:
         """Return the coefficients and the kept set at every pair, from one least-squares fit."""
@@ -123,7 +123,7 @@ class RedistributedElasticNet(Regressor):
             fitted = self._solve(part, ratios, thresholds)[0] @ part.rescale(X[test]).T
             return np.sum(((y[test] - part.y_offset - fitted) / unit) ** 2, axis=2)
 
-        rng, errors = _checks.generator(self.random_state), []
+        rng, errors = require.generator(self.random_state), []
         for _ in range(self.n_repeats if isinstance(self.cv, Integral) else 1):
             folds = make_folds(self.cv, X, y, rng)
             total = np.sum(map_in_threads(squares, folds, X.size), axis=0)
@@ -165,8 +165,8 @@ class RedistributedElasticNet(Regressor):
         If ``l1_ratio`` is not one number, cross-validation chooses it first.
         """
         features, response = self._read(X, y)
-        grid = _THRESHOLDS.copy() if alphas is None else _checks.nonnegative_list("alphas", alphas)
-        _checks.number("alphas", float(grid.max()), at_least=0, at_most=1)
+        grid = _THRESHOLDS.copy() if alphas is None else require.nonnegative_list("alphas", alphas)
+        require.number("alphas", float(grid.max()), at_least=0, at_most=1)
         data, ratios = (
             self._standardise(features, response),
             _grid("l1_ratio", self.l1_ratio, _L1_RATIOS),

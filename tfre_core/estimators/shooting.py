@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .._support import require
 from ..solvers.least_squares import Weights
 from .base import Data, Regressor
 from .least_squares import PenalisedLeastSquares
@@ -84,7 +84,7 @@ class ShootingLasso(Regressor, PenalisedLeastSquares):
         self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
 
     def _weights(self, data: Data) -> Weights:
-        return Weights.lasso(_checks.penalty_factor(self.penalty_factor, data.X.shape[1]))
+        return Weights.lasso(require.penalty_factor(self.penalty_factor, data.X.shape[1]))
 
 
 class Bridge(Regressor, PenalisedLeastSquares):
@@ -135,9 +135,9 @@ class Bridge(Regressor, PenalisedLeastSquares):
         self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
 
     def _check_shape(self, value: object) -> None:
-        _checks.number("gamma", value, at_least=1)
+        require.number("gamma", value, at_least=1)
 
     def _weights(self, data: Data) -> Weights:
-        w = _checks.penalty_factor(self.penalty_factor, data.X.shape[1])
+        w = require.penalty_factor(self.penalty_factor, data.X.shape[1])
         gamma = np.asarray(self.gamma, float).item()
         return Weights.lasso(w) if gamma == 1 else Weights(np.zeros(w.size), w, gamma)

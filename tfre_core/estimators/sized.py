@@ -4,13 +4,13 @@ import warnings
 
 import numpy as np
 
-from .. import _checks
-from .._tuning import Folds
+from .._support import require
 from ..solvers.compiled import Floats
 from ..solvers.least_squares import Solutions, Weights, solve_path
 from .base import Data, Regressor
 from .least_squares import largest_alpha
 from .path import Choice, PathModel
+from .rules import Folds
 
 
 class SizedModel(Regressor, PathModel):
@@ -22,7 +22,7 @@ class SizedModel(Regressor, PathModel):
     def _check_parameters(self) -> None:
         super()._check_parameters()
         if self.n_features is not None:
-            _checks.integer("n_features", self.n_features, 1)
+            require.integer("n_features", self.n_features, 1)
             if not isinstance(self.alpha, str):
                 raise ValueError("n_features chooses the level, so alpha cannot be a number too.")
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import clone
 
-from .. import _checks
-from .._arrays import column_names
+from .._support import require
+from .._support.arrays import column_names
 from ..solvers import reweighted
 from ..solvers.compiled import Floats
 from ..solvers.rank.outliers import narrowed_residuals, typical_deviation
@@ -107,11 +107,11 @@ class TFRE(Regressor):
 
     def _check_parameters(self) -> None:
         self._first_stage()._check_parameters()
-        _checks.choice("second_stage", self.second_stage, (*KINDS, "none"))
-        _checks.number("a", self.a, above=2 if self.second_stage == "scad" else 1)
-        _checks.number("const_hbic", self.const_hbic, above=0)
+        require.choice("second_stage", self.second_stage, (*KINDS, "none"))
+        require.number("a", self.a, above=2 if self.second_stage == "scad" else 1)
+        require.number("const_hbic", self.const_hbic, above=0)
         if self.eta_list is not None:
-            _checks.nonnegative_list("eta_list", self.eta_list)
+            require.nonnegative_list("eta_list", self.eta_list)
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Fit both stages.
@@ -171,7 +171,7 @@ class TFRE(Regressor):
         if self.second_stage == "none":
             return np.empty(0)
         if self.eta_list is not None:
-            return np.unique(_checks.nonnegative_list("eta_list", self.eta_list))[::-1].copy()
+            return np.unique(require.nonnegative_list("eta_list", self.eta_list))[::-1].copy()
         known = self.alpha == "auto" and hasattr(first, "alpha_")
         return DEFAULT_ETAS * (first.alpha_ if known else first._pivotal_alpha(data))
 

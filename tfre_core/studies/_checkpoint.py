@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from .._saving import write_whole
+from .._support.saving import write_whole
 
 
 class Checkpoint:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from .. import _checks
+from .._support import require
 
 FOLDER = Path(__file__).parent / "records"
 
@@ -18,5 +18,5 @@ def load_record(name: str) -> pd.DataFrame:
     >>> list(load_record("wheat").columns[:4])
     ['design', 'method', 'replication', 'squared_error']
     """
-    _checks.choice("name", name, sorted(path.stem for path in FOLDER.glob("*.csv")))
+    require.choice("name", name, sorted(path.stem for path in FOLDER.glob("*.csv")))
     return pd.read_csv(FOLDER / f"{name}.csv", encoding="utf-8")

@@ -14,8 +14,8 @@ import pandas as pd
 from sklearn.base import clone
 from tqdm import tqdm
 
-from .. import _checks
-from .._threads import one_thread
+from .._support import require
+from .._support.threads import one_thread
 from ..measures import prediction, recovery
 from ..solvers.compiled import terminal
 from ._checkpoint import Checkpoint
@@ -119,8 +119,8 @@ def run_study(
     1   easy  lasso            1   2.0
     2   easy  lasso            2   2.0
     """
-    _checks.integer("replications", replications, 1)
-    _checks.integer("seed", seed, 0)
+    require.integer("replications", replications, 1)
+    require.integer("seed", seed, 0)
     for name, items in (("designs", designs), ("methods", methods)):
         if not (isinstance(items, Mapping) and items):
             raise ValueError(f"{name} must be a dictionary with at least one entry.")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._formatting import fixed
+from .._support.formatting import fixed
 
 
 def summarise(results: pd.DataFrame, measures: Mapping[str, str], digits: int = 2) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._suggest import nearest, some
+from ..._support.suggest import nearest, some
 from . import decoding, records
 from .options import Options, TableError, notify, tidy
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..._suggest import some
+from ..._support.suggest import some
 from ...solvers.compiled import Floats
 from .cells import Cells, Text
 from .options import notify

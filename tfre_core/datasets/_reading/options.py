@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..._suggest import nearest
+from ..._support.suggest import nearest
 
 
 class TableError(ValueError):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._suggest import some
+from ..._support.suggest import some
 from .cells import read_cells
 from .dates import holds_dates, read_dates
 from .numbers import read_numbers

@@ -9,7 +9,7 @@ import zipfile
 from collections import Counter
 from collections.abc import Iterator
 
-from ..._suggest import nearest
+from ..._support.suggest import nearest
 from .decoding import refuse_if_large
 from .options import TableError
 

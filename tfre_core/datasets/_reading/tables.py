@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._suggest import some
+from ..._support.suggest import some
 from ...solvers.compiled import Floats
 from . import decoding
 from .cells import Cells, read_cells

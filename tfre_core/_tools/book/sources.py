@@ -8,9 +8,9 @@ from tempfile import TemporaryDirectory
 
 import yaml
 
-from tfre_core._book import assignments
-from tfre_core._book.errors import BookError, UsageError
-from tfre_core._suggest import nearest
+from tfre_core._support.suggest import nearest
+from tfre_core._tools.book import assignments
+from tfre_core._tools.errors import BookError, UsageError
 
 BUNDLED = Path(__file__).resolve().parent / "bundled"
 _SETTINGS = ("_config.yml", "_toc.yml")
@@ -19,7 +19,7 @@ _SETTINGS = ("_config.yml", "_toc.yml")
 def find_root() -> Path:
     """Return the checkout around the working folder, or else the book of this installation."""
     here = Path.cwd()
-    editable_checkout = BUNDLED.parents[2]
+    editable_checkout = BUNDLED.parents[3]
     for folder in (here, *here.parents, editable_checkout, BUNDLED):
         if _is_root(folder):
             return folder
@@ -31,7 +31,7 @@ def _is_root(folder: Path) -> bool:
     return (
         all((folder / name).is_file() for name in _SETTINGS)
         and (folder / "book").is_dir()
-        and b"tfre_core._book.extension" in (folder / "_config.yml").read_bytes()
+        and b"tfre_core._" in (folder / "_config.yml").read_bytes()
     )
 
 

@@ -8,7 +8,7 @@ from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 from nbformat.v4 import new_output
 
-from tfre_core._book.execution import OwnKernelManager
+from tfre_core._tools.book.execution import OwnKernelManager
 
 _RESTARTS = 8
 _MOST_OUTPUT = 2_000_000  # characters kept for one cell

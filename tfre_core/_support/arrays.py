@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 from sklearn.utils.validation import check_array, column_or_1d
 
-from .solvers import columns
-from .solvers.compiled import Floats
+from ..solvers import columns
+from ..solvers.compiled import Floats
 
 EPS = np.finfo(float).eps
 

@@ -13,8 +13,8 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
-from tfre_core._book import storage
-from tfre_core._book.errors import BookError, without_colour
+from tfre_core._tools.book import storage
+from tfre_core._tools.errors import BookError, without_colour
 
 
 class OwnKernelManager(AsyncKernelManager):

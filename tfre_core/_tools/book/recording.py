@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from tfre_core._book import sources, storage
-from tfre_core._book.errors import UsageError
-from tfre_core._saving import write_whole
+from tfre_core._support.saving import write_whole
+from tfre_core._tools.book import sources, storage
+from tfre_core._tools.errors import UsageError
 
 FOLDER = Path("tfre_core", "studies", "records")
 

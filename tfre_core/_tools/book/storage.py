@@ -7,8 +7,8 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from tfre_core._book.errors import BookError
-from tfre_core._saving import write_whole
+from tfre_core._support.saving import write_whole
+from tfre_core._tools.errors import BookError
 from tfre_core.claims import RECORD_KEY
 
 _KERNEL = {

@@ -9,9 +9,9 @@ from pathlib import Path
 from nbformat import NotebookNode
 from nbgrader.api import Gradebook
 
-from tfre_core._book import storage
-from tfre_core._book.errors import UsageError
-from tfre_core._saving import write_whole
+from tfre_core._support.saving import write_whole
+from tfre_core._tools.book import storage
+from tfre_core._tools.errors import UsageError
 
 FORMAT = 1
 COURSE_ID = "sparse-regression"

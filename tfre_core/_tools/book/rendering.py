@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tfre_core._book.errors import BookError, without_colour
+from tfre_core._tools.errors import BookError, without_colour
 
 # The `jupyter-book` on the PATH may belong to another environment, or be absent.
 _JUPYTER_BOOK = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .solvers.compiled import Floats
+from ..solvers.compiled import Floats
 
 
 def number(

@@ -11,9 +11,17 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from tfre_core._book import execution, page, parameters, publishing, rendering, sources, storage
-from tfre_core._book.errors import UsageError
-from tfre_core._saving import write_whole
+from tfre_core._support.saving import write_whole
+from tfre_core._tools.book import (
+    execution,
+    page,
+    parameters,
+    publishing,
+    rendering,
+    sources,
+    storage,
+)
+from tfre_core._tools.errors import UsageError
 
 _KEY = "tfre_run"  # marks a notebook as the output of a run, in its metadata
 _PACKAGES = ("tfre-core", "numpy", "scipy", "numba", "scikit-learn", "pandas", "matplotlib")

@@ -15,8 +15,8 @@ from typing import Any
 import yaml
 from nbformat import NotebookNode
 
-from tfre_core._book.errors import UsageError
-from tfre_core._suggest import nearest
+from tfre_core._support.suggest import nearest
+from tfre_core._tools.errors import UsageError
 
 _BOUNDS = {
     "at least": operator.ge,

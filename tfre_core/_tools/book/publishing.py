@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tfre_core._book.errors import UsageError
+from tfre_core._tools.errors import UsageError
 
 # Marks a folder as our site, and lists the entries that the next build may replace.
 _MANIFEST = ".tfre-site"

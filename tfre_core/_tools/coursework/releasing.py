@@ -1,8 +1,6 @@
 """Set up a course folder, or bring one up to date without touching submissions or marks."""
 
-import csv
 import hashlib
-import io
 import logging
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,10 +10,10 @@ from nbgrader.converters import GenerateAssignment
 from nbgrader.converters.base import NbGraderException
 from nbgrader.coursedir import CourseDirectory
 
-from tfre_core._book import assignments, publishing, storage
-from tfre_core._book.errors import BookError, UsageError
-from tfre_core._coursework.course import CONFIG, COURSE_ID, Course
-from tfre_core._saving import write_whole
+from tfre_core._support.saving import write_whole
+from tfre_core._tools.book import assignments, publishing, storage
+from tfre_core._tools.coursework.course import CONFIG, COURSE_ID, Course
+from tfre_core._tools.errors import BookError, UsageError
 from tfre_core.datasets._reading import decoding, records
 from tfre_core.datasets._reading.options import TableError, tidy
 
@@ -26,11 +24,10 @@ def read_roster(path: Path) -> list[str]:
     """Return the students of a file with one on each line, or of a table with a column of them."""
     try:
         text = decoding.decode(decoding.read_bytes(path), None, [])
+        table = records.delimited(text, records.find_separator(text).replace(" ", ","))
+        rows = [[tidy(cell) for cell in row] for _, row in table]
     except TableError as error:
         raise UsageError(f"cannot read the roster {path}. {error}") from None
-    separator = records.find_separator(text).replace(" ", ",")
-    table = csv.reader(io.StringIO(text, newline=None), delimiter=separator)
-    rows = [[tidy(cell) for cell in row] for row in table if any(map(str.strip, row))]
     top = [cell.casefold() for cell in rows[0]] if rows else []
     column = next((top.index(name) for name in _HEADINGS if name in top), None)
     if column is None and any(len(row) > 1 for row in rows):

@@ -15,12 +15,12 @@ from nbformat import NotebookNode
 from nbgrader.api import MissingEntry
 from nbgrader.utils import parse_utc
 
-from tfre_core._book import assignments, storage
-from tfre_core._book.assignments import error_of, role
-from tfre_core._book.errors import BookError, UsageError
-from tfre_core._coursework import running, submissions
-from tfre_core._coursework.course import Course
-from tfre_core._saving import write_whole
+from tfre_core._support.saving import write_whole
+from tfre_core._tools.book import assignments, storage
+from tfre_core._tools.book.assignments import error_of, role
+from tfre_core._tools.coursework import running, submissions
+from tfre_core._tools.coursework.course import Course
+from tfre_core._tools.errors import BookError, UsageError
 
 _KEY = "tfre_marking"  # in a marked notebook's metadata: what was marked, and the notes
 

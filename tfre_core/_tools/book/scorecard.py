@@ -9,8 +9,8 @@ from nbformat import NotebookNode
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
-from tfre_core._book import storage
-from tfre_core._book.sources import find_chapters
+from tfre_core._tools.book import storage
+from tfre_core._tools.book.sources import find_chapters
 from tfre_core.claims._card import MARKS, Record, remark
 
 _logger = logging.getLogger(__name__)

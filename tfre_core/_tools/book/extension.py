@@ -8,8 +8,8 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from tfre_core._book.assignments import STUDENTS
-from tfre_core._book.scorecard import Scorecard
+from tfre_core._tools.book.assignments import STUDENTS
+from tfre_core._tools.book.scorecard import Scorecard
 
 # An address that starts with a scheme, a slash or a fragment is the same from any folder.
 _RELATIVE_ADDRESS = re.compile(r'(\s(?:href|src|action|data-content_root)=")(?![#/"]|\w+:)([^"]+)')

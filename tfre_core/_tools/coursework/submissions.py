@@ -9,7 +9,7 @@ from typing import Any
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from tfre_core._book.assignments import role, without_secrets
+from tfre_core._tools.book.assignments import role, without_secrets
 
 _LARGEST = 100_000_000  # bytes of a notebook
 Cell = tuple[str, str, str]  # its grade_id or "", its type, and its text

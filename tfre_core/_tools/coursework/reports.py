@@ -9,11 +9,11 @@ from typing import Any
 
 from nbformat import NotebookNode
 
-from tfre_core._book import page
-from tfre_core._book.assignments import error_of, has_hidden_tests, role
-from tfre_core._coursework.course import Course
-from tfre_core._coursework.marking import Marked
-from tfre_core._saving import csv_bytes, csv_text, write_whole
+from tfre_core._support.saving import csv_bytes, csv_text, write_whole
+from tfre_core._tools.book import page
+from tfre_core._tools.book.assignments import error_of, has_hidden_tests, role
+from tfre_core._tools.coursework.course import Course
+from tfre_core._tools.coursework.marking import Marked
 
 _COLUMNS = ("student", "assignment", "score", "max_score", "left_to_mark", "unmarked", "notes")
 

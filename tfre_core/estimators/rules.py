@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _checks
-from .solvers.compiled import Floats, Ints
+from .._support import require
+from ..solvers.compiled import Floats, Ints
 
 CV_RULES = ("cv", "cv_1se")
 CRITERIA = ("gcv", "aic", "bic")
@@ -68,7 +68,7 @@ def make_folds(
     if hasattr(cv, "split") and not isinstance(cv, str):
         cv = cv.split(X, y)
     if cv is None or isinstance(cv, Number | str):
-        _checks.integer("cv", cv, 2)
+        require.integer("cv", cv, 2)
         count = int(cv)  # type: ignore[arg-type]
         if count > n:
             raise ValueError(

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from tfre_core._book import execution, sources, storage
-from tfre_core._book.errors import BookError
+from tfre_core._tools.book import execution, sources, storage
+from tfre_core._tools.errors import BookError
 
 
 def refresh(root: Path, chapter: Path) -> bool:

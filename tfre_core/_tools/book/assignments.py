@@ -8,9 +8,9 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from tfre_core._book import storage
-from tfre_core._book.errors import without_colour
-from tfre_core._saving import write_whole
+from tfre_core._support.saving import write_whole
+from tfre_core._tools.book import storage
+from tfre_core._tools.errors import without_colour
 
 MASTERS, STUDENTS = Path("book", "coursework"), Path("book", "assignments")
 _SOLUTION = re.compile(r"^( *)#+ BEGIN SOLUTION.*?END SOLUTION *$", re.DOTALL | re.MULTILINE)

@@ -1,0 +1,1 @@
+"""What the commands do: build, rerun and refresh the book, and release and mark its coursework."""
