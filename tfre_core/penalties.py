@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ._support import require
-from ._support.arrays import read_features, standardise_columns
+from ._support.arrays import read_features
 from .solvers.compiled import Floats
+from .solvers.scaling import standardise_columns
 
 __all__ = ["AOPenalty"]
 

@@ -7,7 +7,7 @@ from sklearn.base import clone
 from tfre_core import MSP, TFRE, AORegressor, Bridge, RankLasso, ShootingLasso
 from tfre_core.baselines import SCAD, AdaptiveLasso, ElasticNet
 from tfre_core.datasets import Design, load_prostate, load_tecator
-from tfre_core.estimators import path
+from tfre_core.estimators import tuning as tuning_module
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -40,7 +40,7 @@ def test_the_default_grid_grows_until_it_holds_the_minimum(model):
 
 
 def test_a_grid_that_may_grow_no_more_warns(monkeypatch):
-    monkeypatch.setattr(path, "_EXTENSIONS", 0)
+    monkeypatch.setattr(tuning_module, "_EXTENSIONS", 0)
     with pytest.warns(UserWarning, match="lowest level"):
         Bridge(gamma=2).fit(*load_tecator())
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import require
-from ..estimators.base import Data
-from ..estimators.path import Fits
-from ..estimators.sized import SizedModel
+from ..estimators.problem import Standardised
+from ..estimators.sized import SizedModel, logarithmic_span
+from ..estimators.tuning import Fits, Span
 from ..solvers import reweighted
 from ..solvers.compiled import Floats
 
@@ -41,10 +41,10 @@ class _Reweighted(SizedModel):
         if self.a is not None:
             require.number("a", self.a, above=self._least)
 
-    def _penalty(self, data: Data) -> reweighted.Concave:
+    def _penalty(self, data: Standardised) -> reweighted.Concave:
         return reweighted.Concave(self._kind, float(self.a or self._usual))
 
-    def _solve(self, data: Data, alphas: Floats) -> Fits:
+    def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         starts, gaps = self._lasso(data, alphas)[:2] if self._from_lasso else (None, 0.0)
         found = reweighted.solve_path(
             data.X, data.y, alphas, self._penalty(data), self.tol, self.max_iter, starts
@@ -115,11 +115,8 @@ class MultiStepAdaptiveLasso(_Reweighted):
 
     _kind, _usual = reweighted.LOG, 1e-3
 
-    def _penalty(self, data: Data) -> reweighted.Concave:
+    def _penalty(self, data: Standardised) -> reweighted.Concave:
         return reweighted.Concave(self._kind, super()._penalty(data).a * data.y_scale)
 
-    def _largest_alpha(self, data: Data) -> float:
-        return min(data.y_scale**2 / 4, super()._largest_alpha(data))
-
-    def _depth(self, data: Data) -> float:
-        return min(super()._depth(data), 3e-3)
+    def _span(self, data: Standardised) -> Span:
+        return logarithmic_span(data, super()._span(data), after_lasso=True)

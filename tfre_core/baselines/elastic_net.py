@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import require
-from ..estimators.base import Data, Regressor
+from ..estimators.base import Regressor
 from ..estimators.least_squares import PenalisedLeastSquares
+from ..estimators.problem import Standardised
 from ..solvers.least_squares import Weights
 
 
@@ -36,7 +36,7 @@ class ElasticNet(Regressor, PenalisedLeastSquares):
     ['lcavol', 'lweight', 'lbph', 'svi', 'pgg45']
     """
 
-    _shape = "l1_ratio"
+    _shape = ("l1_ratio", {"at_least": 0, "at_most": 1})
 
     def __init__(
         self,
@@ -54,9 +54,6 @@ class ElasticNet(Regressor, PenalisedLeastSquares):
         self.l1_ratio = l1_ratio
         self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
 
-    def _check_shape(self, value: object) -> None:
-        require.number("l1_ratio", value, at_least=0, at_most=1)
-
-    def _weights(self, data: Data) -> Weights:
+    def _weights(self, data: Standardised) -> Weights:
         share = np.full(data.X.shape[1], np.asarray(self.l1_ratio, float).item())
         return Weights(share, (1 - share) / 2, 2.0)

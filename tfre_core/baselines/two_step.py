@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..estimators.base import Data
 from ..estimators.msp import Screened
-from ..estimators.path import Fits
+from ..estimators.problem import Standardised
 from ..estimators.sized import SizedModel, refit
+from ..estimators.tuning import Fits
 from ..solvers.compiled import Floats
 
 
@@ -43,7 +43,7 @@ class AdaptiveLasso(Screened):
         self.initial_alpha, self.n_features = initial_alpha, n_features
         self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
 
-    def _solve(self, data: Data, alphas: Floats) -> Fits:
+    def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         return self._screen(data, self._first_levels(data, alphas), alphas, 1)
 
 
@@ -77,7 +77,7 @@ class PostLasso(SizedModel):
         self.n_features = n_features
         self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
 
-    def _solve(self, data: Data, alphas: Floats) -> Fits:
+    def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         coefs, gaps, rounds = self._lasso(data, alphas)
         for k in range(alphas.size):
             same = k > 0 and np.array_equal(coefs[k] != 0, coefs[k - 1] != 0)

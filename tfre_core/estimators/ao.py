@@ -1,8 +1,6 @@
 """Regression and classification with the AO penalty, from the chapter ``ao``."""
 
-import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -18,60 +16,60 @@ from ..penalties import _pair_weights, _require_a_pair
 from ..solvers.compiled import Floats
 from ..solvers.glm import BINOMIAL, POISSON, Family, GlmSolver
 from ..solvers.least_squares import Weights
-from .base import Data, Regressor
-from .least_squares import PenalisedLeastSquares
-from .path import Fits
-from .rules import CV_RULES, Folds, make_folds
+from .base import Regressor, warn
+from .least_squares import PenalisedLeastSquares, span
+from .problem import Problem, Standardised
+from .rules import CV_RULES
+from .tuning import Fits, Span
 
 
 class _AO(PenalisedLeastSquares):
     """The AO penalty on the squared loss, or on the deviance of a family."""
 
-    _shape = "gamma"
+    _shape = ("gamma", {"above": 1})
     gamma: float | Sequence[float]
 
     def _family(self) -> Family | None:
         raise NotImplementedError
-
-    def _check_shape(self, value: object) -> None:
-        require.number("gamma", value, above=1)
 
     def _check_parameters(self) -> None:
         if self._family():
             require.number("alpha", self.alpha, at_least=0, rules=CV_RULES)
         super()._check_parameters()
 
-    def _read(self, X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
-        features, response = super()._read(X, y)
-        _require_a_pair(features)
-        return features, response
+    def _read(self, X: ArrayLike, y: ArrayLike) -> Standardised:
+        data = super()._read(X, y)
+        _require_a_pair(data.raw.X)
+        return data
 
-    def _weights(self, data: Data) -> Weights:
+    def _weights(self, data: Standardised) -> Weights:
         if "ao" not in data.memo:
             data.memo["ao"] = _pair_weights(data.X)
         a, b = data.memo["ao"]
         return Weights(a, b, np.asarray(self.gamma, float).item())
 
-    def _centre(self, y: Floats) -> tuple[Floats, float]:
-        return (y, 0.0) if self._family() else super()._centre(y)
+    def _standardise(self, problem: Problem) -> Standardised:
+        if self._family():
+            return problem.standardised(self.fit_intercept, self.standardize)
+        return super()._standardise(problem)
 
-    def _grid(self, data: Data, alphas: int | ArrayLike) -> Floats:
+    def _span(self, data: Standardised) -> Span:
         if family := self._family():
             # The gradient at the empty model is that of least squares on its residuals.
             empty = data.y.mean() if self.fit_intercept else family.mean(np.zeros(1))
-            data = replace(data, y=data.y - empty)
-        return super()._grid(data, alphas)
+            return span(data.X, data.y - empty, self._weights(data))
+        return super()._span(data)
 
-    def _solve(self, data: Data, alphas: Floats) -> Fits:
+    def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         if family := self._family():
             solver = GlmSolver(data.X, data.y, family, self._weights(data), self.fit_intercept)
             return Fits(*solver.path(alphas, self.tol, self.max_iter))
         return super()._solve(data, alphas)
 
-    def _test_loss(self, y: Floats, predictors: Floats) -> Floats:
+    def _loss(self, y: Floats, predictors: Floats) -> Floats:
         if family := self._family():
-            return 2 * family.loss(y, predictors).mean(axis=1)
-        return super()._test_loss(y, predictors)
+            return 2 * family.loss(y, predictors)
+        return super()._loss(y, predictors)
 
 
 class AORegressor(Regressor, _AO):
@@ -197,19 +195,15 @@ class AOClassifier(ClassifierMixin, _AO):
             raise ValueError(f"Only binary classification is supported, but y has {found}.")
         return codes.astype(float)
 
-    def _folds(self, X: Floats, y: Floats) -> Folds:
-        return make_folds(self.cv, X, y, require.generator(self.random_state), strata=y)
-
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Fit the model to two classes with any labels, first choosing α if a rule is named."""
         super().fit(X, y)
         self.classes_ = np.unique(np.asarray(y))
         if self.alpha_ == 0 and np.abs(self.decision_function(X)).max() > 20:
-            warnings.warn(
+            warn(
                 "Some fitted probabilities are 0 or 1. The classes may be separable, and then no "
                 "finite unpenalised fit is best. Use an alpha above zero.",
                 ConvergenceWarning,
-                stacklevel=2,
             )
         return self
 

@@ -2,51 +2,22 @@
 
 import sys
 import warnings
-from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import takewhile
 from traceback import walk_stack
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
-from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._support import require
-from .._support.arrays import mean_and_deviation, read_features, read_response, standardise_columns
-from ..solvers.compiled import Floats, root_mean_square
+from .._support.arrays import read_features, read_response
+from ..solvers.compiled import Floats
+from .problem import Problem, Standardised
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-@dataclass(frozen=True, eq=False)
-class Data:
-    """X and y as the engines see them, with what is needed to return to the user's units."""
-
-    X: Floats
-    y: Floats
-    x_offsets: Floats
-    x_scales: Floats
-    y_offset: float
-    memo: dict[str, Any] = field(default_factory=dict)  # what a method has worked out from them
-
-    @cached_property
-    def y_scale(self) -> float:
-        """The root mean square of y, or one if that is zero."""
-        return root_mean_square(self.y)
-
-    def rescale(self, X: Floats) -> Floats:
-        """Put new rows on the same scale."""
-        return (X - self.x_offsets) / self.x_scales
-
-    def to_user_units(self, coefs: Floats, intercepts: Floats) -> tuple[Floats, Floats]:
-        """Convert rows of coefficients, and their intercepts."""
-        coefs = coefs / self.x_scales
-        coefs += 0.0  # turns −0 into 0
-        return coefs, self.y_offset + intercepts - coefs @ self.x_offsets
 
 
 class LinearModel(BaseEstimator):
@@ -71,37 +42,50 @@ class LinearModel(BaseEstimator):
         require.flag("standardize", self.standardize)
         require.seed(self.random_state)
 
-    def _read(self, X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
-        """Check the parameters and the data."""
+    def _read(self, X: ArrayLike, y: ArrayLike) -> Standardised:
+        """Check the parameters and the data, and return the problem that the engine sees."""
         self._check_parameters()
         features = read_features(X)
-        return features, self._read_response(y, len(features))
+        return self._standardise(Problem(features, self._read_response(y, len(features)), X))
 
     def _read_response(self, y: ArrayLike, n: int) -> Floats:
         return read_response(y, n)
 
-    def _centre(self, y: Floats) -> tuple[Floats, float]:
-        """Return the response that the engine sees, and what was taken off it."""
-        if not self.fit_intercept:
-            return y, 0.0
-        mean, deviation = mean_and_deviation(y)
-        return (y - mean if deviation > 0 else np.zeros(y.size)), mean
+    def _standardise(self, problem: Problem) -> Standardised:
+        return problem.for_least_squares(self.fit_intercept, self.standardize)
 
-    def _standardise(self, X: Floats, y: Floats) -> Data:
-        Z, offsets, scales = standardise_columns(X, self.fit_intercept, self.standardize)
-        centred, y_offset = self._centre(y)
-        return Data(Z, centred, offsets, scales, y_offset)
+    def _fit(self, data: Standardised) -> float:
+        """Fit, and return the largest gap of any solve that was needed."""
+        raise NotImplementedError
 
-    def _store(self, X: ArrayLike, data: Data, coef: Floats, intercept: float) -> None:
+    def _report(self, shortfall: float) -> None:
+        """Warn if that gap is too large."""
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit the model, first tuning whatever its parameters leave open.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n, p)
+        y : array-like of shape (n,)
+
+        Returns
+        -------
+        self
+        """
+        self._report(self._fit(self._read(X, y)))
+        return self
+
+    def _store(self, data: Standardised, coef: Floats, intercept: float) -> None:
         """Record a finished fit, given on the engine's scale, in place of any earlier one."""
         for name in [name for name in vars(self) if name.endswith("_")]:
             delattr(self, name)
-        if not isinstance(X, np.ndarray):
-            validate_data(self, X, skip_check_array=True)  # records the columns' names
+        if not isinstance(data.table, np.ndarray):
+            validate_data(self, data.table, skip_check_array=True)  # records the columns' names
         self.n_features_in_ = coef.size
         coefs, intercepts = data.to_user_units(coef[None], np.array([intercept]))
         self.coef_, self.intercept_ = coefs[0], float(intercepts[0])
-        self._scales = data.x_scales
+        self._scales = data.scales
 
     def _linear_predictor(self, X: ArrayLike) -> Floats:
         check_is_fitted(self)
@@ -143,23 +127,17 @@ class Regressor(RegressorMixin, LinearModel):
         return self._linear_predictor(X)
 
 
-def warn_of_shortfall(model: Any, shortfall: float, advice: str) -> None:
-    """Warn once if any solve behind a fit stopped above the model's tolerance."""
-    if not shortfall <= model.tol:
-        warnings.warn(
-            f"{type(model).__name__} stopped at an optimality gap of {shortfall:.1e}, above "
-            f"tol={model.tol:g}. {advice}",
-            ConvergenceWarning,
-            stacklevel=3,
-        )
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the line that called the library."""
+    callers = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe()))
+    inside = takewhile(lambda name: name.startswith(__package__), callers)
+    warnings.warn(message, category, stacklevel=1 + len(list(inside)))
 
 
 def warn_of_end(model: Any, end: str | None, parameter: str) -> None:
     """Warn if the "lowest" or the "highest" candidate won only because the grid stops there."""
     if end:
-        callers = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe()))
-        warnings.warn(
+        warn(
             f"{type(model).__name__} scored best at the {end} level of its grid, so a better one "
-            f"may lie beyond it. Give {parameter} a list that goes further.",
-            stacklevel=1 + len(list(takewhile(lambda name: name.startswith(__package__), callers))),
+            f"may lie beyond it. Give {parameter} a list that goes further."
         )

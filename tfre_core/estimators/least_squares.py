@@ -4,9 +4,10 @@ import numpy as np
 
 from ..solvers.compiled import Floats
 from ..solvers.least_squares import Weights, solve_path
-from .base import Data
-from .path import Fits, PathModel
+from .path import PathModel
+from .problem import Standardised
 from .rules import CRITERIA, CV_RULES
+from .tuning import Fits, Span
 
 # A penalty with no corner never empties the model. Its grid starts where each coefficient is at
 # most this share of what the strongest column would get alone.
@@ -25,17 +26,20 @@ def _slope(weights: Weights, size: float) -> Floats:
     return np.maximum(l1, gamma * power * size ** (gamma - 1))
 
 
-def largest_alpha(X: Floats, y: Floats, weights: Weights) -> float:
-    """Return the α at which every penalised coefficient is zero, or nearly so."""
-    l1, power, _ = weights
-    free = (l1 == 0) & (power == 0)
+def span(X: Floats, y: Floats, weights: Weights) -> Span:
+    """Begin where every penalised coefficient is zero, or nearly so."""
+    (n, p), (l1, power, _) = X.shape, weights
+    free, e, slope, depth = (l1 == 0) & (power == 0), y, l1, 1e-4 if n > p else 1e-2
     if free.any():
-        y = y - X[:, free] @ np.linalg.lstsq(X[:, free], y)[0]
-    pull, slope = np.abs(y @ X) / len(y), l1
+        e = y - X[:, free] @ np.linalg.lstsq(X[:, free], y)[0]
     if power.any():
-        slope = _slope(weights, NEARLY_EMPTY * _largest_alone(X, y))
+        slope = _slope(weights, NEARLY_EMPTY * _largest_alone(X, e))
+        # A penalty that steepens needs a longer grid to become as weak as the lasso's.
+        if size := _largest_alone(X, y):
+            depth = depth * _slope(weights, NEARLY_EMPTY * size).sum() / _slope(weights, size).sum()
+    pull, penalised = np.abs(e @ X) / n, slope > 0
     # The margin keeps rounding from letting the first column in.
-    return (1 + 1e-10) * float(np.max(pull[slope > 0] / slope[slope > 0], initial=0.0))
+    return Span((1 + 1e-10) * float(np.max(pull[penalised] / slope[penalised], initial=0.0)), depth)
 
 
 class PenalisedLeastSquares(PathModel):
@@ -43,25 +47,18 @@ class PenalisedLeastSquares(PathModel):
 
     _rules = CV_RULES + CRITERIA
 
-    def _weights(self, data: Data) -> Weights:
+    def _weights(self, data: Standardised) -> Weights:
         raise NotImplementedError
 
-    def _solve(self, data: Data, alphas: Floats) -> Fits:
+    def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         return Fits(
             *solve_path(data.X, data.y, alphas, self._weights(data), self.tol, self.max_iter)
         )
 
-    def _largest_alpha(self, data: Data) -> float:
-        return largest_alpha(data.X, data.y, self._weights(data))
+    def _span(self, data: Standardised) -> Span:
+        return span(data.X, data.y, self._weights(data))
 
-    def _depth(self, data: Data) -> float:
-        """A penalty that steepens needs a longer grid to become as weak as the lasso's."""
-        weights, depth = self._weights(data), super()._depth(data)
-        if not (weights.power.any() and (size := _largest_alone(data.X, data.y))):
-            return depth
-        return depth * _slope(weights, NEARLY_EMPTY * size).sum() / _slope(weights, size).sum()
-
-    def _degrees_of_freedom(self, data: Data, alphas: Floats, coefs: Floats) -> Floats:
+    def _degrees_of_freedom(self, data: Standardised, alphas: Floats, coefs: Floats) -> Floats:
         """Return the trace of ∂ŷ/∂y, which for the lasso is the number of non-zero coefficients."""
         _, power, gamma = self._weights(data)
         df = super()._degrees_of_freedom(data, alphas, coefs)
@@ -75,5 +72,5 @@ class PenalisedLeastSquares(PathModel):
                 np.fmax(len(columns) * alphas[k] * power[on] * curvature, 1e-10 * squares)
             )
             spectrum = np.linalg.eigvalsh(Z.T @ Z if on.sum() <= len(Z) else Z @ Z.T)
-            df[k] = np.sum(spectrum / (1 + spectrum))
+            df[k] = np.sum(spectrum / (1 + spectrum)) + self.fit_intercept
         return df

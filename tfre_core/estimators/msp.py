@@ -1,5 +1,6 @@
 """The multi screen penalty, from the chapter ``msp``."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,10 @@ from scipy import sparse
 from .._support import require
 from ..solvers.compiled import Floats
 from ..solvers.screening import Screen
-from .base import Data
-from .path import Choice, Fits
-from .rules import CV_RULES, Folds
-from .sized import SizedModel, refit
+from .problem import Standardised
+from .rules import CV_RULES
+from .sized import SizedModel, logarithmic_span, refit
+from .tuning import Choice, Fits, Span
 
 _LADDER: Floats = 0.7 ** np.arange(7.0)  # first guesses at the noise level, over the size of y
 _FLOOR = 1e-6  # the least noise level, likewise
@@ -28,7 +29,7 @@ class Screened(SizedModel):
         if self.initial_alpha is not None:
             require.number("initial_alpha", self.initial_alpha, at_least=0, rules=("auto",))
 
-    def _first_levels(self, data: Data, alphas: Floats) -> Floats:
+    def _first_levels(self, data: Standardised, alphas: Floats) -> Floats:
         if self.initial_alpha == "auto":
             return alphas / self._noise(data)
         return (
@@ -37,15 +38,10 @@ class Screened(SizedModel):
             else np.full(alphas.size, self.initial_alpha, float)
         )
 
-    def _largest_alpha(self, data: Data) -> float:
-        # A fixed point has α|A| = (Xβ)ᵀe/n, which is at most a quarter of ‖y‖²/n.
-        bound, lasso = data.y_scale**2 / 4, super()._largest_alpha(data)
-        return min(bound, lasso) if self.initial_alpha is None else bound
+    def _span(self, data: Standardised) -> Span:
+        return logarithmic_span(data, super()._span(data), self.initial_alpha is None)
 
-    def _depth(self, data: Data) -> float:
-        return min(super()._depth(data), 3e-3)
-
-    def _screen(self, data: Data, first: Floats, alphas: Floats, steps: int) -> Fits:
+    def _screen(self, data: Standardised, first: Floats, alphas: Floats, steps: int) -> Fits:
         lasso = self._lasso(data, first)
         # With no penalty the first fit is least squares, which a step would leave as it is.
         idle = (first == 0) & (alphas == 0)
@@ -55,11 +51,11 @@ class Screened(SizedModel):
         finished = steps < self.max_iter  # the method itself stops there, wherever that is
         return Fits(coefs, lasso.gaps if finished else np.maximum(lasso.gaps, moves), counts)
 
-    def _rate(self, data: Data) -> float:
+    def _rate(self, data: Standardised) -> float:
         """Return log p / n."""
         return np.log(max(int(data.X.any(axis=0).sum()), 2)) / data.y.size
 
-    def _noise(self, data: Data) -> float:
+    def _noise(self, data: Standardised) -> float:
         """Return a σ̂ that the least-squares refit of MSP's model at that σ̂ gives back."""
         if "noise" in data.memo:
             return data.memo["noise"]
@@ -152,37 +148,37 @@ class MSP(Screened):
         self.initial_alpha, self.n_features = initial_alpha, n_features
         self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
 
-    def _solve(self, data: Data, alphas: Floats) -> Fits:
+    def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         return self._screen(data, self._first_levels(data, alphas), alphas, self.max_iter)
 
-    def _resolved(self) -> "MSP":
+    def _choose(self, data: Standardised) -> Choice:
+        if self.alpha == "auto" and self.n_features is None:
+            return Choice(np.array([self._rate(data) * self._noise(data) ** 2]))
+        return super()._choose(data)
+
+    def _fit(self, data: Standardised) -> float:
+        """Take the chosen level's steps one at a time, and keep a record of them."""
+        model = self
         if self.alpha == "auto" and self.initial_alpha is None:
-            return type(self)(**self.get_params() | {"initial_alpha": "auto"})
-        return self
-
-    def _choose(self, rule: str | None, X: Floats, y: Floats, data: Data, folds: Folds) -> Choice:
-        model = self._resolved()
-        if rule == "auto":
-            return Choice(model, np.array([self._rate(data) * self._noise(data) ** 2]))
-        choice = Screened._choose(model, rule, X, y, data, folds)
-        return choice._replace(alphas=choice.alphas[-1:])
-
-    def _fit_prepared(self, X: ArrayLike, features: Floats, response: Floats, data: Data) -> float:
-        shortfall = super()._fit_prepared(X, features, response, data)
-        # The steps are taken again one at a time, which costs little beside a search for α.
-        alpha = np.array([self.alpha_])
-        first = self._resolved()._first_levels(data, alpha)
-        coefs = self._lasso(data, first).coefs
-        screen, rows = Screen(data.X, data.y, coefs), []
-        for step in range(self.n_iter_ + 1):
-            if step and (first[0] or alpha[0]):
-                coefs = screen.run(alpha, coefs, self.tol, 1).coefs
+            model = copy.copy(self).set_params(initial_alpha="auto")
+        choice = model._choose(data)
+        alpha = choice.alphas[-1:]
+        first = model._first_levels(data, alpha)
+        coefs, gaps, _ = self._lasso(data, first)
+        screen, move, rows = Screen(data.X, data.y, coefs), np.full(1, np.inf), []
+        while True:
             on = np.flatnonzero(coefs[0] != 0)
-            rows.append((coefs[0, on] / data.x_scales[on], on))
+            rows.append((coefs[0, on] / data.scales[on], on))
+            if move[0] <= self.tol or len(rows) > self.max_iter:
+                break
+            move = np.zeros(1)
+            if first[0] or alpha[0]:
+                coefs, move, _ = screen.run(alpha, coefs, self.tol, 1)
+        self._keep(data, choice, Fits(coefs, np.maximum(gaps, move), np.array([len(rows) - 1])))
         values, supports = zip(*rows, strict=True)
         self.supports_, ends = list(supports), np.cumsum([0, *map(len, supports)])
         self.coef_history_ = sparse.csr_array(
             (np.concatenate(values), np.concatenate(supports), ends), (len(rows), coefs.size)
         )
         self.initial_alpha_, self.sigma_ = float(first[0]), data.memo.get("noise")
-        return shortfall
+        return float(np.max([self._gap, choice.shortfall]))

@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 from numbers import Integral
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import require
-from .._support.arrays import column_names
-from .._support.threads import map_in_threads
-from ..solvers.compiled import Floats, Ints
+from ..solvers.compiled import Floats
 from ..solvers.redistribution import minimum_norm, solve_grid
-from .base import Data, Regressor
+from .base import Regressor
+from .folds import cross_validate, make_folds
 from .path import Path
-from .rules import first_minimum, make_folds
+from .problem import Problem, Standardised
+from .rules import first_minimum
 
 _L1_RATIOS = np.linspace(1, 0, 5)
 _THRESHOLDS = np.linspace(1, 0, 21)
@@ -101,7 +101,9 @@ class RedistributedElasticNet(Regressor):
         require.choice("selection", self.selection, ("mean", "mode"))
         require.integer("n_repeats", self.n_repeats, 1)
 
-    def _solve(self, data: Data, ratios: Floats, thresholds: Floats) -> tuple[Floats, Floats]:
+    def _solve(
+        self, data: Standardised, ratios: Floats, thresholds: Floats
+    ) -> tuple[Floats, Floats]:
         """Return the coefficients and the kept set at every pair, from one least-squares fit."""
         on, shape = data.X.any(axis=0), (ratios.size, thresholds.size, data.X.shape[1])
         coefs, kept = np.zeros(shape), np.zeros(shape, bool)
@@ -114,20 +116,16 @@ class RedistributedElasticNet(Regressor):
             coefs *= unit
         return coefs, kept
 
-    def _cross_validate(
-        self, X: Floats, y: Floats, unit: float, ratios: Floats, thresholds: Floats
-    ) -> Floats:
-        def squares(fold: tuple[Ints, Ints]) -> Floats:
-            train, test = fold
-            part = self._standardise(X[train], y[train])
-            fitted = self._solve(part, ratios, thresholds)[0] @ part.rescale(X[test]).T
-            return np.sum(((y[test] - part.y_offset - fitted) / unit) ** 2, axis=2)
+    def _cross_validate(self, data: Standardised, ratios: Floats, thresholds: Floats) -> Floats:
+        def squares(train: Problem, test: Problem) -> tuple[Floats, float]:
+            part = self._standardise(train)
+            fitted = part.fitted(self._solve(part, ratios, thresholds)[0], test.X)
+            return ((test.y - part.y_offset - fitted) / data.y_scale) ** 2, 0.0
 
         rng, errors = require.generator(self.random_state), []
-        for _ in range(self.n_repeats if isinstance(self.cv, Integral) else 1):
-            folds = make_folds(self.cv, X, y, rng)
-            total = np.sum(map_in_threads(squares, folds, X.size), axis=0)
-            errors.append(total / sum(test.size for _, test in folds))
+        for _repeat in range(self.n_repeats if isinstance(self.cv, Integral) else 1):
+            means, sizes, _ = cross_validate(data.raw, make_folds(self.cv, data.raw, rng), squares)
+            errors.append(np.average(means, axis=0, weights=sizes))
         return np.array(errors)
 
     def _select(self, errors: Floats) -> int:
@@ -139,40 +137,31 @@ class RedistributedElasticNet(Regressor):
             scores[votes < votes.max()] = np.inf
         return first_minimum(scores)
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Fit the model, first choosing whichever parameters are not single numbers."""
-        features, response = self._read(X, y)
+    def _fit(self, data: Standardised) -> float:
         ratios = _grid("l1_ratio", self.l1_ratio, _L1_RATIOS)
         thresholds = _grid("threshold", self.threshold, _THRESHOLDS)
-        data, errors, i, k = self._standardise(features, response), None, 0, 0
+        errors, i, k = None, 0, 0
         if ratios.size * thresholds.size > 1:
-            errors = self._cross_validate(features, response, data.y_scale, ratios, thresholds)
+            errors = self._cross_validate(data, ratios, thresholds)
             i, k = divmod(self._select(errors), thresholds.size)
         coefs, kept = self._solve(data, ratios[[i]], thresholds[[k]])
-        self._store(X, data, coefs[0, 0], 0.0)
+        self._store(data, coefs[0, 0], 0.0)
         self.l1_ratio_, self.threshold_ = float(ratios[i]), float(thresholds[k])
         self.alpha_, self.n_iter_, self.kept_ = self.threshold_, 1, kept[0, 0]
-        self.l1_ratios_, self.thresholds_, self.cv_errors_ = (
-            ratios.copy(),
-            thresholds.copy(),
-            errors,
-        )
-        return self
+        self.l1_ratios_, self.thresholds_ = ratios.copy(), thresholds.copy()
+        self.cv_errors_ = errors
+        return 0.0
 
     def path(self, X: ArrayLike, y: ArrayLike, alphas: ArrayLike | None = None) -> Path:
         """Fit at the thresholds ``alphas`` (by default 21), leaving the estimator unfitted.
 
         If ``l1_ratio`` is not one number, cross-validation chooses it first.
         """
-        features, response = self._read(X, y)
+        data, ratios = self._read(X, y), _grid("l1_ratio", self.l1_ratio, _L1_RATIOS)
         grid = _THRESHOLDS.copy() if alphas is None else require.nonnegative_list("alphas", alphas)
         require.number("alphas", float(grid.max()), at_least=0, at_most=1)
-        data, ratios = (
-            self._standardise(features, response),
-            _grid("l1_ratio", self.l1_ratio, _L1_RATIOS),
-        )
         if ratios.size > 1:
-            errors = self._cross_validate(features, response, data.y_scale, ratios, grid)
+            errors = self._cross_validate(data, ratios, grid)
             ratios = ratios[[self._select(errors) // grid.size]]
         coefs, intercepts = data.to_user_units(self._solve(data, ratios, grid)[0][0], np.zeros(1))
-        return Path(grid, coefs, intercepts, None, column_names(X, coefs.shape[1]), data.x_scales)
+        return Path(grid, coefs, intercepts, None, data.names, data.scales)

@@ -1,18 +1,13 @@
 """Rules that choose a penalty level: cross-validation and information criteria."""
 
 from dataclasses import dataclass
-from numbers import Number
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._support import require
-from ..solvers.compiled import Floats, Ints
+from ..solvers.compiled import Floats
 
 CV_RULES = ("cv", "cv_1se")
 CRITERIA = ("gcv", "aic", "bic")
-Folds = list[tuple[Ints, Ints]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,57 +55,26 @@ def still_falls(tuning: Tuning, n: int) -> bool:
     return bool(gain > max(1e-3 * errors[-1], 1e-6 * errors[np.isfinite(errors)].max()))
 
 
-def make_folds(
-    cv: Any, X: Floats, y: Floats, rng: np.random.Generator, strata: NDArray[Any] | None = None
-) -> Folds:
-    """Return (training rows, test rows) for a number of folds, a splitter or a list of splits."""
-    n = len(y)
-    if hasattr(cv, "split") and not isinstance(cv, str):
-        cv = cv.split(X, y)
-    if cv is None or isinstance(cv, Number | str):
-        require.integer("cv", cv, 2)
-        count = int(cv)  # type: ignore[arg-type]
-        if count > n:
-            raise ValueError(
-                f"cv={count} needs at least {count} rows, but n_samples={n}. "
-                "Lower cv, or give the penalty level as a number."
-            )
-        order = rng.permutation(n)
-        if strata is not None:
-            order = order[np.argsort(strata[order], kind="stable")]
-        fold = np.empty(n, np.int64)
-        fold[order] = np.arange(n) % count
-        return [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(count)]
-    rows = np.arange(n)
-    try:
-        folds = [(rows[train], rows[test]) for train, test in cv]
-    except (TypeError, ValueError, IndexError) as error:
-        raise ValueError(f"cv does not give (train, test) rows of the data: {error}") from error
-    if not folds or any(train.size == 0 or test.size == 0 for train, test in folds):
-        raise ValueError("cv must give at least one split, each with training rows and test rows.")
-    return folds
-
-
-def by_cross_validation(rule: str, alphas: Floats, losses: Floats, folds: Folds) -> Tuning:
-    """Choose from the mean test loss of each fold (rows) at each α (columns)."""
-    sizes = np.array([test.size for _, test in folds])
+def by_cross_validation(rule: str, alphas: Floats, losses: Floats, sizes: Floats) -> Tuning:
+    """Choose from the mean test loss of each fold (rows) at each α (columns), and its size."""
     scores = np.average(losses, axis=0, weights=sizes)
     unit = np.where(scores > 0, scores, 1.0)
     with np.errstate(invalid="ignore"):
         spread = np.average(((losses - scores) / unit) ** 2, axis=0, weights=sizes)
-    errors = unit * np.sqrt(spread / max(len(folds) - 1, 1))
+    errors = unit * np.sqrt(spread / max(sizes.size - 1, 1))
     index = first_minimum(scores)
     if rule == "cv_1se":
         index = int(np.argmax(scores <= scores[index] + errors[index]))
     return Tuning(rule, alphas, scores, errors, index)
 
 
-def by_criterion(rule: str, alphas: Floats, mse: Floats, df: Floats, n: int, p: int) -> Tuning:
-    """Choose by GCV, AIC or BIC from each fit's mean squared residual and degrees of freedom.
+def by_criterion(rule: str, alphas: Floats, table: Floats, n: int, p: int) -> Tuning:
+    """Choose by GCV, AIC or BIC from two rows: mean squared residuals and degrees of freedom.
 
     With p ≥ n − 1 a fit can interpolate, which sends all three to their infimum. Fits with more
     than n/2 degrees of freedom are then ruled out.
     """
+    mse, df = table
     with np.errstate(divide="ignore", invalid="ignore"):
         if rule == "gcv":
             scores = mse / (1 - df / n) ** 2

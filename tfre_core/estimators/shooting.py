@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from .._support import require
 from ..solvers.least_squares import Weights
-from .base import Data, Regressor
+from .base import Regressor
 from .least_squares import PenalisedLeastSquares
+from .problem import Standardised
 
 
 class ShootingLasso(Regressor, PenalisedLeastSquares):
@@ -83,7 +84,7 @@ class ShootingLasso(Regressor, PenalisedLeastSquares):
         self.penalty_factor = penalty_factor
         self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
 
-    def _weights(self, data: Data) -> Weights:
+    def _weights(self, data: Standardised) -> Weights:
         return Weights.lasso(require.penalty_factor(self.penalty_factor, data.X.shape[1]))
 
 
@@ -114,7 +115,7 @@ class Bridge(Regressor, PenalisedLeastSquares):
     array([ 0.44,  0.37, -0.01])
     """
 
-    _shape = "gamma"
+    _shape = ("gamma", {"at_least": 1})
 
     def __init__(
         self,
@@ -134,10 +135,7 @@ class Bridge(Regressor, PenalisedLeastSquares):
         self.penalty_factor = penalty_factor
         self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
 
-    def _check_shape(self, value: object) -> None:
-        require.number("gamma", value, at_least=1)
-
-    def _weights(self, data: Data) -> Weights:
+    def _weights(self, data: Standardised) -> Weights:
         w = require.penalty_factor(self.penalty_factor, data.X.shape[1])
         gamma = np.asarray(self.gamma, float).item()
         return Weights.lasso(w) if gamma == 1 else Weights(np.zeros(w.size), w, gamma)

@@ -1,20 +1,21 @@
 """The rank lasso with a second stage that removes its bias, from the chapter ``tfre``."""
 
-from typing import Any, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import clone
 
 from .._support import require
-from .._support.arrays import column_names
 from ..solvers import reweighted
 from ..solvers.compiled import Floats
 from ..solvers.rank.outliers import narrowed_residuals, typical_deviation
 from ..solvers.rank.permutahedron import dispersion
-from .base import Data, Regressor, warn_of_end, warn_of_shortfall
-from .path import Path
+from .base import warn_of_end
+from .path import as_path
+from .problem import Standardised
+from .rank import RankModel, factors, pivotal_alpha, solve_each
 from .rank_lasso import RankLasso
+from .tuning import Fits
 
 KINDS = {"scad": reweighted.SCAD, "mcp": reweighted.MCP}
 DEFAULT_ETAS = np.geomspace(1.5, 0.7, 12)  # in units of λ*
@@ -22,7 +23,7 @@ NORMAL_MAD = 0.6745  # the median of |N(0, 1)|
 _TIE = 1e-7  # HBICs that differ by less than the solver's error tie, and the largest η wins
 
 
-class TFRE(Regressor):
+class TFRE(RankModel):
     """Tuning-free robust and efficient regression: the rank lasso, then a reweighted refit.
 
     The second stage minimises the rank loss plus Σ wⱼ p′(|β̂ⱼ|/s)|βⱼ|, where β̂ is the first stage
@@ -94,111 +95,90 @@ class TFRE(Regressor):
         max_iter: int = 1000,
         random_state: Any = 0,
     ) -> None:
-        self.alpha, self.second_stage, self.a = alpha, second_stage, a
+        self.second_stage, self.a = second_stage, a
         self.eta_list, self.const_hbic, self.penalty_factor = eta_list, const_hbic, penalty_factor
         self.alpha0, self.const_lambda, self.times = alpha0, const_lambda, times
         self.solver, self.incomplete, self.const_incomplete = solver, incomplete, const_incomplete
-        self.alphas, self.cv, self.random_state = alphas, cv, random_state
-        self.fit_intercept, self.standardize = fit_intercept, standardize
-        self.tol, self.max_iter = tol, max_iter
-
-    def _first_stage(self) -> RankLasso:
-        return RankLasso(**{name: getattr(self, name) for name in RankLasso._get_param_names()})
+        self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
 
     def _check_parameters(self) -> None:
-        self._first_stage()._check_parameters()
+        super()._check_parameters()
         require.choice("second_stage", self.second_stage, (*KINDS, "none"))
         require.number("a", self.a, above=2 if self.second_stage == "scad" else 1)
         require.number("const_hbic", self.const_hbic, above=0)
         if self.eta_list is not None:
             require.nonnegative_list("eta_list", self.eta_list)
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Fit both stages.
+    def _solve(self, data: Standardised, alphas: Floats) -> Fits:
+        """Run both stages from each first-stage level."""
+        rows = []
+        for alpha in alphas:
+            fit = solve_each(self, data, [alpha * factors(self, data)])
+            if self.second_stage != "none":
+                second = _second_stage(self, data, fit.coefs[0])
+                gap = np.maximum(fit.gaps, second.fits.gaps.max())
+                fit = second.fits.take([second.best])._replace(gaps=gap)
+            rows.append(fit.take([0]))
+        return Fits(*map(np.concatenate, zip(*rows, strict=True)))
 
-        Parameters
-        ----------
-        X : array-like or sparse matrix of shape (n, p)
-        y : array-like of shape (n,)
-
-        Returns
-        -------
-        self
-        """
-        warn_of_shortfall(self, self._fit(X, y), self._first_stage()._advice())
-        self._check_ends()
-        return self
-
-    def _check_ends(self) -> None:
-        """Warn if an end of the user's grid chose η. Those of the default grid are meant to."""
-        if self.eta_list is None or self.etas_.size < 2:
-            return
-        falls = self.eta_ == self.etas_[-1] > 0
-        rises = self.eta_ == self.etas_[0] and self.hbic_[0] < self.hbic_[1] - _TIE
-        end = "lowest" if falls else "highest" if rises and self.coef_.any() else None
-        warn_of_end(self, end, "eta_list")
-
-    def _fit(self, X: ArrayLike, y: ArrayLike) -> float:
-        first = self._first_stage()
-        features, response = self._read(X, y)
-        data = first._standardise(features, response)
-        shortfall = first._fit_prepared(X, features, response, data)
-        start = first.coef_ * data.x_scales
-        residuals = data.y - data.X @ start
-        scale = typical_deviation(residuals) / NORMAL_MAD if self.standardize else 1.0
-        etas = self._etas(first, data)
+    def _fit(self, data: Standardised) -> float:
+        first = RankLasso(**{name: getattr(self, name) for name in RankLasso._get_param_names()})
+        shortfall = first._fit(data)
+        start = first.coef_ * data.scales
+        scale, etas, fits, hbic, best = _second_stage(self, data, start)
         if etas.size:
-            sizes = np.abs(start) / max(scale, 1e-12 * np.abs(start).max(), 1e-300)
-            kind, w = KINDS[self.second_stage], first._factors(data)
-            slopes = (reweighted.slopes(kind, sizes, eta, float(self.a)) for eta in etas)
-            fits = first._solve_each(data, (w * slope for slope in slopes))
-            coefs, offsets, gaps = fits.coefs, fits.offsets(), fits.gaps
-            hbic, best = self._choose(data, coefs)
-            self._store(X, data, coefs[best], offsets[best])
+            self._store(data, fits.coefs[best], fits.offsets()[best])
             self.eta_: float | None = float(etas[best])
-            self.dual_gap_, self.n_iter_ = float(gaps[best]), int(fits.n_iter[best])
+            self.dual_gap_, self.n_iter_ = float(fits.gaps[best]), int(fits.n_iter[best])
         else:
-            coefs, offsets, gaps, hbic = np.empty((0, start.size)), etas, etas, etas
-            self._store(X, data, start, float(first.intercept_ + first.coef_ @ data.x_offsets))
+            self._store(data, start, float(first.intercept_ + first.coef_ @ data.offsets))
             self.eta_, self.dual_gap_, self.n_iter_ = None, first.dual_gap_, first.n_iter_
         self.first_stage_, self.alpha_, self.scale_ = first, first.alpha_, scale
-        self.etas_, self.hbic_, self.model_sizes_ = etas, hbic, np.count_nonzero(coefs, axis=1)
-        names = column_names(X, start.size)
-        self.eta_path_ = Path(etas, *data.to_user_units(coefs, offsets), gaps, names, data.x_scales)
-        return float(np.max([shortfall, *gaps]))
+        self.etas_, self.hbic_, self.eta_path_ = etas, hbic, as_path(data, etas, fits, True)
+        self.model_sizes_ = np.count_nonzero(fits.coefs, axis=1)
+        # An end of the default grid is meant to make the choice, so it draws no warning.
+        if self.eta_list is not None and etas.size > 1:
+            falls = best == etas.size - 1 and etas[-1] > 0
+            rises = best == 0 and hbic[0] < hbic[1] - _TIE and self.coef_.any()
+            warn_of_end(self, "lowest" if falls else "highest" if rises else None, "eta_list")
+        return float(np.max([shortfall, *fits.gaps]))
 
-    def _etas(self, first: RankLasso, data: Data) -> Floats:
-        if self.second_stage == "none":
-            return np.empty(0)
-        if self.eta_list is not None:
-            return np.unique(require.nonnegative_list("eta_list", self.eta_list))[::-1].copy()
-        known = self.alpha == "auto" and hasattr(first, "alpha_")
-        return DEFAULT_ETAS * (first.alpha_ if known else first._pivotal_alpha(data))
 
-    def _choose(self, data: Data, coefs: Floats) -> tuple[Floats, int]:
-        """Return the HBIC of each fit, and the position of the chosen one."""
-        n, p = data.X.shape
-        y, residuals = narrowed_residuals(data.y, coefs @ data.X.T)
-        order, sizes = np.arange(n), np.count_nonzero(coefs, axis=1)
-        # Below the solver's accuracy, all perfect fits are equally good.
-        floor = max(1e-7 * dispersion(y, order), 1e-300)
-        losses = np.maximum([dispersion(e, order) for e in residuals], floor)
-        price = np.log(np.log(max(n, 3))) * np.log(p) / (n * self.const_hbic)
-        hbic = np.log(losses) + np.log(max(n * (n - 1), 1)) + price * sizes
-        cap = max(n / np.log(max(n, 3)) if p > n / 2 else p, sizes.min())
-        excess = np.where(sizes <= cap, hbic, np.inf)
-        return hbic, int(np.argmax(excess <= excess.min() + _TIE))
+class _SecondStage(NamedTuple):
+    scale: float
+    etas: Floats
+    fits: Fits
+    hbic: Floats
+    best: int
 
-    def path(self, X: ArrayLike, y: ArrayLike, alphas: int | ArrayLike | None = None) -> Path:
-        """Run both stages from each of many first-stage levels; see :meth:`RankLasso.path`."""
-        first = self._first_stage()
-        data = first._standardise(*self._read(X, y))
-        grid = first._grid(data, self.alphas if alphas is None else alphas)
-        common = {"eta_list": self._etas(first, data)} if self.second_stage != "none" else {}
-        fits = [clone(self).set_params(alpha=alpha, **common) for alpha in grid]
-        warn_of_shortfall(self, max(fit._fit(X, y) for fit in fits), first._advice())
-        coefs, intercepts, gaps = (
-            np.array([getattr(fit, name) for fit in fits])
-            for name in ("coef_", "intercept_", "dual_gap_")
-        )
-        return Path(grid, coefs, intercepts, gaps, column_names(X, coefs.shape[1]), data.x_scales)
+
+def _second_stage(model: TFRE, data: Standardised, start: Floats) -> _SecondStage:
+    """Refit at each η with the slopes at the first stage's coefficients, and choose by HBIC."""
+    scale = typical_deviation(data.y - data.X @ start) / NORMAL_MAD if model.standardize else 1.0
+    if model.second_stage == "none":
+        none = np.empty(0)
+        return _SecondStage(scale, none, Fits(start[None][:0], none, none.astype(int)), none, 0)
+    if model.eta_list is None:
+        etas = DEFAULT_ETAS * pivotal_alpha(model, data)
+    else:
+        etas = np.unique(require.nonnegative_list("eta_list", model.eta_list))[::-1].copy()
+    sizes = np.abs(start) / max(scale, 1e-12 * np.abs(start).max(), 1e-300)
+    kind, w = KINDS[model.second_stage], factors(model, data)
+    slopes = (reweighted.slopes(kind, sizes, eta, float(model.a)) for eta in etas)
+    fits = solve_each(model, data, (w * slope for slope in slopes))
+    return _SecondStage(scale, etas, fits, *_by_hbic(data, fits.coefs, model.const_hbic))
+
+
+def _by_hbic(data: Standardised, coefs: Floats, const_hbic: float) -> tuple[Floats, int]:
+    """Return the HBIC of each fit, and the position of the chosen one."""
+    n, p = data.X.shape
+    y, residuals = narrowed_residuals(data.y, coefs @ data.X.T)
+    order, sizes = np.arange(n), np.count_nonzero(coefs, axis=1)
+    # Below the solver's accuracy, all perfect fits are equally good.
+    floor = max(1e-7 * dispersion(y, order), 1e-300)
+    losses = np.maximum([dispersion(e, order) for e in residuals], floor)
+    price = np.log(np.log(max(n, 3))) * np.log(p) / (n * const_hbic)
+    hbic = np.log(losses) + np.log(max(n * (n - 1), 1)) + price * sizes
+    cap = max(n / np.log(max(n, 3)) if p > n / 2 else p, sizes.min())
+    excess = np.where(sizes <= cap, hbic, np.inf)
+    return hbic, int(np.argmax(excess <= excess.min() + _TIE))

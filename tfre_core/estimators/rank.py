@@ -1,0 +1,106 @@
+"""The layer between the rank methods and their engine."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._support import require
+from ..solvers.compiled import Floats
+from ..solvers.rank import exact, pairs
+from ..solvers.rank.permutahedron import tied_scores
+from ..solvers.rank.pivot import gradient_quantile
+from .base import Regressor
+from .path import PathModel
+from .problem import Problem, Standardised
+from .rules import CV_RULES
+from .tuning import Fits, Span
+
+
+class RankModel(Regressor, PathModel):
+    """A method on the rank loss, with the parameters that `RankLasso` describes."""
+
+    _rules = ("auto", *CV_RULES)
+    penalty_factor: ArrayLike | None
+    alpha0: float
+    const_lambda: float
+    times: int
+    solver: str
+    incomplete: bool
+    const_incomplete: float
+
+    def _check_parameters(self) -> None:
+        super()._check_parameters()
+        require.number("alpha0", self.alpha0, above=0, below=1)
+        require.number("const_lambda", self.const_lambda, above=0)
+        require.integer("times", self.times, 1)
+        require.choice("solver", self.solver, ("exact", "qicd"))
+        require.flag("incomplete", self.incomplete)
+        require.number("const_incomplete", self.const_incomplete, above=0)
+
+    def _standardise(self, problem: Problem) -> Standardised:
+        if self.solver == "qicd" or self.incomplete:
+            pairs.count_pairs(problem.y.size, _pairs_wanted(self, problem))
+        # The loss ignores shifts, so the columns are centred even when there is no intercept.
+        data = problem.standardised(True, self.standardize)
+        return data if self.fit_intercept else replace(data, offsets=0 * data.offsets)
+
+    def _span(self, data: Standardised) -> Span:
+        """With ties in y, or unpenalised columns, the model may empty a little to either side."""
+        (n, p), w, e = data.X.shape, factors(self, data), data.y
+        if not w.all():
+            free = data.X[:, w == 0]
+            zeros = [np.zeros(free.shape[1])]
+            e = e - free @ exact.solve_each(free, e, zeros, self.tol, self.max_iter).coefs[0]
+        pull = np.abs(tied_scores(e, np.arange(n)) @ data.X)
+        top = (1 + 1e-6) * float(np.max(pull[w > 0] / w[w > 0], initial=0.0))
+        # With more columns than rows, the fit interpolates well before α is a hundredth.
+        return Span(top, 1e-3 if n > p else 0.1)
+
+    def _loss(self, y: Floats, predictors: Floats) -> Floats:
+        return np.abs(y - predictors)
+
+    def _report(self, shortfall: float, advice: str = "") -> None:
+        if self.solver == "qicd":
+            advice = "Coordinate descent can stall on this loss: use solver='exact', or raise tol."
+        super()._report(shortfall, advice)
+
+
+def factors(model: RankModel, data: Standardised) -> Floats:
+    """Return each column's multiple of the penalty level."""
+    return require.penalty_factor(model.penalty_factor, data.X.shape[1])
+
+
+def pivotal_alpha(model: RankModel, data: Standardised) -> float:
+    """Return the tuning-free level λ*."""
+    if "pivot" not in data.memo:
+        w, rng = factors(model, data), require.generator(model.random_state)
+        data.memo["pivot"] = gradient_quantile(data.X, w, 1 - model.alpha0, model.times, rng)
+    return model.const_lambda * data.memo["pivot"]
+
+
+def solve_each(model: RankModel, data: Standardised, penalties: Iterable[Floats]) -> Fits:
+    """Fit with each vector of levels λ in turn, by the model's solver."""
+    X, y = data.X, data.y
+    if model.solver == "exact" and not model.incomplete:
+        fits = exact.solve_each(X, y, penalties, model.tol, model.max_iter)
+    else:
+        rng, descend = require.generator(model.random_state), model.solver == "qicd"
+        chosen = pairs.draw_pairs(y.size, _pairs_wanted(model, data), rng)
+        fits = pairs.solve_each(X, y, penalties, chosen, descend, model.tol, model.max_iter)
+    if not model.fit_intercept:
+        return Fits(*fits)
+    return Fits(*fits, np.array([_median_residual(X, y, coef) for coef in fits.coefs]))
+
+
+def _pairs_wanted(model: RankModel, problem: Problem) -> int | None:
+    return int(np.ceil(model.const_incomplete * problem.y.size)) if model.incomplete else None
+
+
+def _median_residual(X: Floats, y: Floats, coef: Floats) -> float:
+    support = np.flatnonzero(coef)
+    e = y - (X[:, support] @ coef[support] if 10 * support.size < coef.size else X @ coef)
+    middle = [(y.size - 1) // 2, y.size // 2]
+    e.partition(middle)
+    return float(e[middle[0]] + e[middle[1]]) / 2
