@@ -7,8 +7,8 @@ from scipy.optimize import minimize_scalar
 from sklearn.linear_model import lars_path
 
 from tfre_core.solvers import cholesky
-from tfre_core.solvers.coordinate import duality_gap, shoot
-from tfre_core.solvers.least_squares import Weights, solve_path
+from tfre_core.solvers.coordinate import Penalty, duality_gap, shoot
+from tfre_core.solvers.least_squares import solve_path
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning:cvxpy", "ignore:Solution may be")
 
@@ -23,9 +23,9 @@ def problems(draw):
     w = rng.uniform(0.2, 2, p) if draw(st.booleans()) else np.ones(p)
     w[: draw(st.integers(0, 2))] = 0
     if gamma == 1:
-        weights = Weights.lasso(w)
+        weights = Penalty.lasso(w)
     else:
-        weights = Weights(w * draw(st.sampled_from([0, 1])), w * rng.uniform(0, 1, p), gamma)
+        weights = Penalty(w * draw(st.sampled_from([0, 1])), w * rng.uniform(0, 1, p), gamma)
     return X, y, draw(st.sampled_from([1, 0.1, 1e-2, 1e-4])), weights
 
 
@@ -33,7 +33,7 @@ def problems(draw):
 @given(problems())
 def test_agrees_with_a_conic_solver(problem):
     X, y, alpha, weights = problem
-    penalty = alpha * weights.l1, alpha * weights.power, weights.gamma
+    penalty = alpha * weights.a, alpha * weights.b, weights.gamma
     ours = solve_path(X, y, np.array([alpha]), weights, 1e-8, 1000)
     theirs = squares_objective(X, y, conic_least_squares(X, y, *penalty), *penalty)
     excess = squares_objective(X, y, ours.coefs[0], *penalty) - theirs
@@ -45,12 +45,12 @@ def test_agrees_with_a_conic_solver(problem):
 @given(problems(), st.sampled_from([1.0, 1e-2, 1e-4]))
 def test_gap_bounds_the_error_at_any_point(problem, distance):
     X, y, alpha, weights = problem
-    penalty = alpha * weights.l1, alpha * weights.power, weights.gamma
+    penalty = alpha * weights.a, alpha * weights.b, weights.gamma
     best = conic_least_squares(X, y, *penalty)
     beta = best + distance * np.random.default_rng(0).standard_normal(best.size)
     r, norms = y - X @ beta, np.sqrt(np.mean(X**2, axis=0))
     gap = duality_gap(
-        beta, r @ X / len(y), np.mean(r**2) / 2, *penalty, norms, np.mean(y**2) ** 0.5
+        beta, r @ X / len(y), np.mean(r**2) / 2, Penalty(*penalty), norms, np.mean(y**2) ** 0.5
     )
     assert (
         squares_objective(X, y, beta, *penalty) - squares_objective(X, y, best, *penalty)
@@ -62,8 +62,8 @@ def test_gap_bounds_the_error_at_any_point(problem, distance):
 def test_reported_gap_bounds_the_error_of_a_fit_that_was_cut_short(gamma):
     X, y = awkward_problem(0, 40, 90, "correlated")
     w = np.ones(90)
-    weights = Weights.lasso(w) if gamma == 1 else Weights(w, w, gamma)
-    penalty = 0.01 * weights.l1, 0.01 * weights.power, gamma
+    weights = Penalty.lasso(w) if gamma == 1 else Penalty(w, w, gamma)
+    penalty = 0.01 * weights.a, 0.01 * weights.b, gamma
     short = solve_path(X, y, np.array([0.01]), weights, 1e-8, 1, start=np.zeros(90))
     lowest = squares_objective(X, y, conic_least_squares(X, y, *penalty), *penalty)
     excess = squares_objective(X, y, short.coefs[0], *penalty) - lowest
@@ -74,13 +74,13 @@ def test_reported_gap_bounds_the_error_of_a_fit_that_was_cut_short(gamma):
 def test_path_equals_the_exact_piecewise_linear_path(n, p):
     X, y = awkward_problem(1, n, p, "correlated")
     knots, _, coefs = lars_path(X, y, method="lasso", alpha_min=0.01)
-    ours = solve_path(X, y, knots, Weights.lasso(np.ones(p)), 1e-10, 1000)
+    ours = solve_path(X, y, knots, Penalty.lasso(np.ones(p)), 1e-10, 1000)
     np.testing.assert_allclose(ours.coefs, coefs.T, atol=1e-7)
 
 
 def test_levels_may_come_in_any_order_and_repeat():
     X, y = awkward_problem(2, 50, 40, "plain")
-    alphas, weights = np.array([0.01, 0.5, 0.0, 0.5, 0.1]), Weights.lasso(np.ones(40))
+    alphas, weights = np.array([0.01, 0.5, 0.0, 0.5, 0.1]), Penalty.lasso(np.ones(40))
     together = solve_path(X, y, alphas, weights, 1e-8, 1000).coefs
     apart = [solve_path(X, y, alphas[k : k + 1], weights, 1e-8, 1000).coefs[0] for k in range(5)]
     np.testing.assert_allclose(together, apart, atol=1e-9)
@@ -99,11 +99,13 @@ def test_shot_minimises_the_problem_in_one_coordinate(z, gamma):
 
 def test_factor_follows_additions_and_removals():
     X = np.random.default_rng(0).standard_normal((200, 120))
-    G, R, support = X.T @ X, np.empty((120, 120)), np.empty(120, np.int64)
-    for size in range(120):
-        cholesky.append(R, support, size, G, 119 - size, np.empty(120))
-    for size, k in [(120, 0), (119, 118), (118, 40)]:
-        cholesky.remove(R, support, size, k)
+    G, factor = X.T @ X, cholesky.empty(120)
+    for j in range(120):
+        cholesky.append(factor, G, 119 - j, np.empty(120))
+    for k in 0, 118, 40:
+        cholesky.remove(factor, k)
+    R, support, (size,) = factor
+    assert size == 117
     kept = G[np.ix_(support[:117], support[:117])].copy()
     expected = np.linalg.cholesky(kept).T
     cholesky.factorise(kept, 117)

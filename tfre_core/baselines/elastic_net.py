@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..estimators.base import Regressor
 from ..estimators.least_squares import PenalisedLeastSquares
 from ..estimators.problem import Standardised
-from ..solvers.least_squares import Weights
+from ..solvers.coordinate import Penalty
 
 
 class ElasticNet(Regressor, PenalisedLeastSquares):
@@ -54,6 +54,6 @@ class ElasticNet(Regressor, PenalisedLeastSquares):
         self.l1_ratio = l1_ratio
         self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
 
-    def _weights(self, data: Standardised) -> Weights:
+    def _penalty(self, data: Standardised) -> Penalty:
         share = np.full(data.X.shape[1], np.asarray(self.l1_ratio, float).item())
-        return Weights(share, (1 - share) / 2, 2.0)
+        return Penalty(share, (1 - share) / 2, 2.0)

@@ -14,8 +14,8 @@ from .._support import require
 from .._support.arrays import read_labels, read_response
 from ..penalties import _pair_weights, _require_a_pair
 from ..solvers.compiled import Floats
+from ..solvers.coordinate import Penalty
 from ..solvers.glm import BINOMIAL, POISSON, Family, GlmSolver
-from ..solvers.least_squares import Weights
 from .base import Regressor, warn
 from .least_squares import PenalisedLeastSquares, span
 from .problem import Problem, Standardised
@@ -42,11 +42,11 @@ class _AO(PenalisedLeastSquares):
         _require_a_pair(data.raw.X)
         return data
 
-    def _weights(self, data: Standardised) -> Weights:
+    def _penalty(self, data: Standardised) -> Penalty:
         if "ao" not in data.memo:
             data.memo["ao"] = _pair_weights(data.X)
         a, b = data.memo["ao"]
-        return Weights(a, b, np.asarray(self.gamma, float).item())
+        return Penalty(a, b, np.asarray(self.gamma, float).item())
 
     def _standardise(self, problem: Problem) -> Standardised:
         if self._family():
@@ -57,12 +57,12 @@ class _AO(PenalisedLeastSquares):
         if family := self._family():
             # The gradient at the empty model is that of least squares on its residuals.
             empty = data.y.mean() if self.fit_intercept else family.mean(np.zeros(1))
-            return span(data.X, data.y - empty, self._weights(data))
+            return span(data.X, data.y - empty, self._penalty(data))
         return super()._span(data)
 
     def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         if family := self._family():
-            solver = GlmSolver(data.X, data.y, family, self._weights(data), self.fit_intercept)
+            solver = GlmSolver(data.X, data.y, family, self._penalty(data), self.fit_intercept)
             return Fits(*solver.path(alphas, self.tol, self.max_iter))
         return super()._solve(data, alphas)
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..solvers.compiled import Floats
-from ..solvers.least_squares import Weights, solve_path
+from ..solvers.coordinate import Penalty
+from ..solvers.least_squares import solve_path
 from .path import PathModel
 from .problem import Standardised
 from .rules import CRITERIA, CV_RULES
@@ -20,47 +21,47 @@ def _largest_alone(X: Floats, y: Floats) -> float:
     return float(np.max(np.abs(y @ X) / np.where(squares > 0, squares, 1.0)))
 
 
-def _slope(weights: Weights, size: float) -> Floats:
+def _slope(penalty: Penalty, size: float) -> Floats:
     """Return the slope of the steeper of each coefficient's two terms."""
-    l1, power, gamma = weights
+    l1, power, gamma = penalty
     return np.maximum(l1, gamma * power * size ** (gamma - 1))
 
 
-def span(X: Floats, y: Floats, weights: Weights) -> Span:
+def span(X: Floats, y: Floats, penalty: Penalty) -> Span:
     """Begin where every penalised coefficient is zero, or nearly so."""
-    (n, p), (l1, power, _) = X.shape, weights
+    (n, p), (l1, power, _) = X.shape, penalty
     free, e, slope, depth = (l1 == 0) & (power == 0), y, l1, 1e-4 if n > p else 1e-2
     if free.any():
         e = y - X[:, free] @ np.linalg.lstsq(X[:, free], y)[0]
     if power.any():
-        slope = _slope(weights, NEARLY_EMPTY * _largest_alone(X, e))
+        slope = _slope(penalty, NEARLY_EMPTY * _largest_alone(X, e))
         # A penalty that steepens needs a longer grid to become as weak as the lasso's.
         if size := _largest_alone(X, y):
-            depth = depth * _slope(weights, NEARLY_EMPTY * size).sum() / _slope(weights, size).sum()
+            depth = depth * _slope(penalty, NEARLY_EMPTY * size).sum() / _slope(penalty, size).sum()
     pull, penalised = np.abs(e @ X) / n, slope > 0
     # The margin keeps rounding from letting the first column in.
     return Span((1 + 1e-10) * float(np.max(pull[penalised] / slope[penalised], initial=0.0)), depth)
 
 
 class PenalisedLeastSquares(PathModel):
-    """Minimises ‖y − b₀ − Xβ‖²/(2n) + α Σ (l1ⱼ|βⱼ| + powerⱼ|βⱼ|^γ), given the weights."""
+    """Minimises ‖y − b₀ − Xβ‖²/(2n) + α Σ (aⱼ|βⱼ| + bⱼ|βⱼ|^γ)."""
 
     _rules = CV_RULES + CRITERIA
 
-    def _weights(self, data: Standardised) -> Weights:
+    def _penalty(self, data: Standardised) -> Penalty:
         raise NotImplementedError
 
     def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         return Fits(
-            *solve_path(data.X, data.y, alphas, self._weights(data), self.tol, self.max_iter)
+            *solve_path(data.X, data.y, alphas, self._penalty(data), self.tol, self.max_iter)
         )
 
     def _span(self, data: Standardised) -> Span:
-        return span(data.X, data.y, self._weights(data))
+        return span(data.X, data.y, self._penalty(data))
 
     def _degrees_of_freedom(self, data: Standardised, alphas: Floats, coefs: Floats) -> Floats:
         """Return the trace of ∂ŷ/∂y, which for the lasso is the number of non-zero coefficients."""
-        _, power, gamma = self._weights(data)
+        _, power, gamma = self._penalty(data)
         df = super()._degrees_of_freedom(data, alphas, coefs)
         for k in range(alphas.size if power.any() else 0):
             on = coefs[k] != 0

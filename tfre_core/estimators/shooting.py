@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import require
-from ..solvers.least_squares import Weights
+from ..solvers.coordinate import Penalty
 from .base import Regressor
 from .least_squares import PenalisedLeastSquares
 from .problem import Standardised
@@ -84,8 +84,8 @@ class ShootingLasso(Regressor, PenalisedLeastSquares):
         self.penalty_factor = penalty_factor
         self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
 
-    def _weights(self, data: Standardised) -> Weights:
-        return Weights.lasso(require.penalty_factor(self.penalty_factor, data.X.shape[1]))
+    def _penalty(self, data: Standardised) -> Penalty:
+        return Penalty.lasso(require.penalty_factor(self.penalty_factor, data.X.shape[1]))
 
 
 class Bridge(Regressor, PenalisedLeastSquares):
@@ -135,7 +135,7 @@ class Bridge(Regressor, PenalisedLeastSquares):
         self.penalty_factor = penalty_factor
         self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
 
-    def _weights(self, data: Standardised) -> Weights:
+    def _penalty(self, data: Standardised) -> Penalty:
         w = require.penalty_factor(self.penalty_factor, data.X.shape[1])
         gamma = np.asarray(self.gamma, float).item()
-        return Weights.lasso(w) if gamma == 1 else Weights(np.zeros(w.size), w, gamma)
+        return Penalty.lasso(w) if gamma == 1 else Penalty(np.zeros(w.size), w, gamma)

@@ -4,7 +4,8 @@ import numpy as np
 
 from .._support import require
 from ..solvers.compiled import Floats
-from ..solvers.least_squares import Solutions, Weights, solve_path
+from ..solvers.coordinate import Penalty
+from ..solvers.least_squares import Solutions, solve_path
 from .base import Regressor, warn
 from .least_squares import span
 from .path import PathModel
@@ -26,11 +27,11 @@ class SizedModel(Regressor, PathModel):
                 raise ValueError("n_features chooses the level, so alpha cannot be a number too.")
 
     def _lasso(self, data: Standardised, alphas: Floats) -> Solutions:
-        weights = Weights.lasso(np.ones(data.X.shape[1]))
-        return solve_path(data.X, data.y, alphas, weights, self.tol, self.max_iter)
+        penalty = Penalty.lasso(np.ones(data.X.shape[1]))
+        return solve_path(data.X, data.y, alphas, penalty, self.tol, self.max_iter)
 
     def _span(self, data: Standardised) -> Span:
-        return span(data.X, data.y, Weights.lasso(np.ones(data.X.shape[1])))
+        return span(data.X, data.y, Penalty.lasso(np.ones(data.X.shape[1])))
 
     def _choose(self, data: Standardised) -> Choice:
         if self.n_features is None:

@@ -163,8 +163,8 @@ def _second_stage(model: TFRE, data: Standardised, start: Floats) -> _SecondStag
     else:
         etas = np.unique(require.nonnegative_list("eta_list", model.eta_list))[::-1].copy()
     sizes = np.abs(start) / max(scale, 1e-12 * np.abs(start).max(), 1e-300)
-    kind, w = KINDS[model.second_stage], factors(model, data)
-    slopes = (reweighted.slopes(kind, sizes, eta, float(model.a)) for eta in etas)
+    concave, w = reweighted.Concave(KINDS[model.second_stage], float(model.a)), factors(model, data)
+    slopes = (reweighted.slopes(concave, eta, sizes) for eta in etas)
     fits = solve_each(model, data, (w * slope for slope in slopes))
     return _SecondStage(scale, etas, fits, *_by_hbic(data, fits.coefs, model.const_hbic))
 

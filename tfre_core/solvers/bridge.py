@@ -2,46 +2,46 @@
 
 Minimises ‖y − Xβ‖²/(2n) + Σ aⱼ|βⱼ| + bⱼ|βⱼ|^γ for γ > 1, as in the chapter ``shooting``. The
 Hessian changes with β, so no factor is kept, and the support may hold more than n columns.
-``Xt`` holds the columns as rows. G is their Gram matrix, or empty if that would be too large.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from . import cholesky
-from .compiled import Floats, Ints, add_multiple, dot, kernel
-from .coordinate import duality_gap, penalty, rounding_level, shoot
+from .compiled import Floats, Ints, Stop, add_multiple, dot, kernel
+from .coordinate import Penalty, at_level, cost, duality_gap, rounding_level, shoot
+
+
+class Squares(NamedTuple):
+    """The columns as rows, their Gram matrix (empty if too large), y, and the norms of both."""
+
+    Xt: Floats
+    G: Floats
+    y: Floats
+    norms: Floats
+    y_norm: float
 
 
 @kernel
-def objective(
-    Xt: Floats, y: Floats, a: Floats, b: Floats, gamma: float, beta: Floats, r: Floats
-) -> float:
+def objective(loss: Squares, penalty: Penalty, beta: Floats, r: Floats) -> float:
     """Set r = y − Xβ and return the objective."""
-    n, total = y.size, 0.0
+    (a, b, gamma), Xt, n, total = penalty, loss.Xt, r.size, 0.0
     for i in range(n):
-        r[i] = y[i]
+        r[i] = loss.y[i]
     for j in range(beta.size):
         if beta[j] != 0.0:
             add_multiple(r, -beta[j], Xt[j], 0, n)
-            total += penalty(beta[j], a[j], b[j], gamma)
+            total += cost(beta[j], a[j], b[j], gamma)
     return total + dot(r, r, 0, n) / (2 * n)
 
 
 @kernel
-def sweep(
-    Xt: Floats,
-    a: Floats,
-    b: Floats,
-    gamma: float,
-    beta: Floats,
-    r: Floats,
-    norms: Floats,
-    noise: float,
-) -> None:
+def sweep(loss: Squares, penalty: Penalty, beta: Floats, r: Floats) -> None:
     """Shoot once at each coefficient."""
-    n = r.size
+    (a, b, gamma), Xt, norms, n = penalty, loss.Xt, loss.norms, r.size
+    noise = rounding_level(beta, norms, loss.y_norm)
     for j in range(beta.size):
         old, d, c = beta[j], norms[j] ** 2, dot(Xt[j], r, 0, n) / n
         if old != 0.0 or abs(c) > a[j] + 0.5 * noise * norms[j]:
@@ -85,22 +85,13 @@ def newton_direction(Xt: Floats, G: Floats, support: Ints, h: Floats, step: Floa
 
 
 @kernel
-def newton(
-    Xt: Floats,
-    G: Floats,
-    y: Floats,
-    a: Floats,
-    b: Floats,
-    gamma: float,
-    beta: Floats,
-    r: Floats,
-    norms: Floats,
-) -> bool:
+def newton(loss: Squares, penalty: Penalty, beta: Floats, r: Floats) -> bool:
     """Take one damped Newton step on the support; return whether any coefficient left it.
 
     Where the penalty has a corner at zero, or nearly one, a coefficient stops there.
     """
-    n, support, s = y.size, np.empty(beta.size, np.int64), 0
+    (a, b, gamma), (Xt, G, _, norms, _) = penalty, loss
+    n, support, s = r.size, np.empty(beta.size, np.int64), 0
     for j in range(beta.size):
         if beta[j] != 0.0:
             support[s] = j
@@ -120,54 +111,42 @@ def newton(
         corner = a[support[k]] > 0.0 or (gamma < 2.0 and b[support[k]] > 0.0)
         reach[k] = -start[k] / step[k] if corner and start[k] * step[k] < 0.0 else np.inf
         first = min(first, reach[k])
-    before, t = objective(Xt, y, a, b, gamma, beta, r), 1.0
+    before, t = objective(loss, penalty, beta, r), 1.0
     for attempt in range(40):
         for k in range(s):
             beta[support[k]] = 0.0 if t >= reach[k] else start[k] + t * step[k]
-        if objective(Xt, y, a, b, gamma, beta, r) <= before * (1.0 + 1e-14):
+        if objective(loss, penalty, beta, r) <= before * (1.0 + 1e-14):
             return t >= first
         # Up to the first corner the step is sure to descend, so that length is tried too.
         t = first if first < t and (t / 3 < first or attempt >= 12) else t / 3
     for k in range(s):
         beta[support[k]] = start[k]
-    objective(Xt, y, a, b, gamma, beta, r)
+    objective(loss, penalty, beta, r)
     return False
 
 
 @kernel
 def path(
-    Xt: Floats,
-    G: Floats,
-    y: Floats,
-    norms: Floats,
-    y_norm: float,
-    alphas: Floats,
-    l1: Floats,
-    power: Floats,
-    gamma: float,
-    beta: Floats,
-    target: float,
-    max_iter: int,
+    loss: Squares, shape: Penalty, alphas: Floats, beta: Floats, stop: Stop
 ) -> tuple[Floats, Ints]:
-    """Solve for a = α·l1 and b = α·power at each α in turn; return the solutions and rounds."""
-    m, n = beta.size, y.size
+    """Solve at each α times the penalty in turn; return the solutions and their rounds."""
+    m, n = beta.size, loss.y.size
     coefs, rounds = np.empty((alphas.size, m)), np.zeros(alphas.size, np.int64)
-    a, b, c, r = np.empty(m), np.empty(m), np.empty(m), np.empty(n)
+    c, r = np.empty(m), np.empty(n)
     for k in range(alphas.size):
-        for j in range(m):
-            a[j], b[j] = alphas[k] * l1[j], alphas[k] * power[j]
-        best_gap, best, stalls = np.inf, objective(Xt, y, a, b, gamma, beta, r), 0
-        while rounds[k] < max_iter and stalls < 5:
-            sweep(Xt, a, b, gamma, beta, r, norms, rounding_level(beta, norms, y_norm))
-            while newton(Xt, G, y, a, b, gamma, beta, r, norms):
+        penalty = at_level(shape, alphas[k])
+        best_gap, best, stalls = np.inf, objective(loss, penalty, beta, r), 0
+        while rounds[k] < stop.max_iter and stalls < 5:
+            sweep(loss, penalty, beta, r)
+            while newton(loss, penalty, beta, r):
                 pass
             rounds[k] += 1
             for j in range(m):
-                c[j] = dot(Xt[j], r, 0, n) / n
-            gap = duality_gap(beta, c, dot(r, r, 0, n) / (2 * n), a, b, gamma, norms, y_norm)
-            if gap <= target:
+                c[j] = dot(loss.Xt[j], r, 0, n) / n
+            gap = duality_gap(beta, c, dot(r, r, 0, n) / (2 * n), penalty, loss.norms, loss.y_norm)
+            if gap <= stop.target:
                 break
-            value = objective(Xt, y, a, b, gamma, beta, r)
+            value = objective(loss, penalty, beta, r)
             stalls = 0 if gap < best_gap / 2 or value < best * (1.0 - 1e-14) else stalls + 1
             best_gap, best = min(gap, best_gap), min(value, best)
         for j in range(m):

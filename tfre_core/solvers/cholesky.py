@@ -1,10 +1,10 @@
 """A Cholesky factor RᵀR = G[S, S] that follows a support S as columns join and leave it.
 
-The factor of a support of ``size`` columns is the upper triangle of ``R[:size, :size]``, and
-``support[:size]`` lists the columns in the factor's order. Each change costs O(size²).
+Each change costs O(|S|²).
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,20 @@ from .compiled import Floats, Ints, add_multiple, dot, kernel
 # step is then very long in the direction that leaves Xβ unchanged, and stops where a coefficient
 # reaches zero: the exchange of columns that a singular system calls for.
 PIVOT_FLOOR = 1e-13
+
+
+class Factor(NamedTuple):
+    """With s = size[0], the upper triangle of ``R[:s, :s]`` for the columns ``support[:s]``."""
+
+    R: Floats
+    support: Ints
+    size: Ints
+
+
+@kernel
+def empty(room: int) -> Factor:
+    """Return the factor of no columns, with room for some."""
+    return Factor(np.empty((room, room)), np.empty(room, np.int64), np.zeros(1, np.int64))
 
 
 @kernel
@@ -37,11 +51,12 @@ def solve(R: Floats, size: int, v: Floats) -> None:
 
 
 @kernel
-def append(R: Floats, support: Ints, size: int, G: Floats, j: int, work: Floats) -> bool:
-    """Make column j the last of the support, and return whether that was safe.
+def append(factor: Factor, G: Floats, j: int, work: Floats) -> None:
+    """Make column j the last of the support, if that is safe.
 
     After several dependent columns the rounding errors grow until a pivot is plainly negative.
     """
+    R, support, size = factor.R, factor.support, factor.size[0]
     for i in range(size):
         work[i] = G[j, support[i]]
     forward(R, size, work)
@@ -50,13 +65,14 @@ def append(R: Floats, support: Ints, size: int, G: Floats, j: int, work: Floats)
     pivot = G[j, j] - dot(work, work, 0, size)
     R[size, size] = math.sqrt(max(pivot, PIVOT_FLOOR * G[j, j]))
     support[size] = j
-    return pivot > -1e-9 * G[j, j]
+    factor.size[0] += pivot > -1e-9 * G[j, j]
 
 
 @kernel
-def remove(R: Floats, support: Ints, size: int, k: int) -> None:
+def remove(factor: Factor, k: int) -> None:
     """Remove the support's k-th column, and restore the triangle by plane rotations."""
-    one = np.uint64(1)
+    R, support, size, one = factor.R, factor.support, factor.size[0], np.uint64(1)
+    factor.size[0] -= 1
     for i in range(size):
         row = R[i]
         for j in range(np.uint64(max(k, i - 1)), np.uint64(size - 1)):

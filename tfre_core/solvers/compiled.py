@@ -3,7 +3,7 @@
 import multiprocessing
 import sys
 from collections.abc import Callable
-from typing import Any, TextIO, TypeAlias, TypeVar, cast
+from typing import Any, NamedTuple, TextIO, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
@@ -21,6 +21,13 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract"},
 }
+
+
+class Stop(NamedTuple):
+    """When a kernel ends: at this gap, or after this many rounds."""
+
+    target: float
+    max_iter: int
 
 
 class _Notice(event.Listener):

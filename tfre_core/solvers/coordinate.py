@@ -4,6 +4,7 @@ The chapter ``shooting`` derives everything here.
 """
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,32 @@ from .compiled import Floats, kernel
 
 # The rounding error of xⱼᵀr, relative to the sizes of the terms that were summed to get it.
 ROUNDING = 1e-14
+
+
+class Penalty(NamedTuple):
+    """The penalty Σ aⱼ|βⱼ| + bⱼ|βⱼ|^γ."""
+
+    a: Floats
+    b: Floats
+    gamma: float = 1.0
+
+    @classmethod
+    def lasso(cls, a: Floats) -> "Penalty":
+        """Return the penalty of a weighted lasso."""
+        return cls(a, np.zeros(a.size))
+
+    def on(self, at: Any) -> "Penalty":
+        """Return the penalty of some of the coefficients."""
+        return Penalty(self.a[at], self.b[at], self.gamma)
+
+
+@kernel
+def at_level(penalty: Penalty, alpha: float) -> Penalty:
+    """Return α times the penalty."""
+    a, b = np.empty(penalty.a.size), np.empty(penalty.a.size)
+    for j in range(a.size):
+        a[j], b[j] = alpha * penalty.a[j], alpha * penalty.b[j]
+    return Penalty(a, b, penalty.gamma)
 
 
 @kernel
@@ -36,7 +63,7 @@ def shoot(z: float, d: float, a: float, b: float, gamma: float) -> float:
 
 
 @kernel
-def penalty(beta: float, a: float, b: float, gamma: float) -> float:
+def cost(beta: float, a: float, b: float, gamma: float) -> float:
     """Return a|β| + b|β|^γ."""
     if beta == 0.0:
         return 0.0
@@ -56,7 +83,7 @@ def rounding_level(beta: Floats, norms: Floats, y_norm: float) -> float:
 
 @kernel
 def penalty_gap(
-    beta: Floats, c: Floats, a: Floats, b: Floats, gamma: float, norms: Floats, noise: float
+    beta: Floats, c: Floats, penalty: Penalty, norms: Floats, noise: float
 ) -> tuple[float, float]:
     """Return the penalty's share of the duality gap, and the dual point's shrinkage s.
 
@@ -64,14 +91,14 @@ def penalty_gap(
     s ≤ 1 that gives s|cⱼ| ≤ aⱼ wherever bⱼ = 0. A cⱼ within ``noise * norms[j]`` of its bound
     counts as meeting it, or a coefficient with no penalty could never be certified.
     """
-    s = 1.0
+    (a, b, gamma), s = penalty, 1.0
     for j in range(c.size):
         if b[j] == 0.0 and s * abs(c[j]) > a[j] + noise * norms[j]:
             s = (a[j] + noise * norms[j]) / abs(c[j])
     gap = 0.0
     for j in range(c.size):
         if beta[j] != 0.0:
-            gap += penalty(beta[j], a[j], b[j], gamma) - s * c[j] * beta[j]
+            gap += cost(beta[j], a[j], b[j], gamma) - s * c[j] * beta[j]
         if b[j] > 0.0:
             excess = s * abs(c[j]) - a[j] - noise * norms[j]
             if excess > 0.0:
@@ -82,36 +109,27 @@ def penalty_gap(
 
 @kernel
 def duality_gap(
-    beta: Floats,
-    c: Floats,
-    loss: float,
-    a: Floats,
-    b: Floats,
-    gamma: float,
-    norms: Floats,
-    y_norm: float,
+    beta: Floats, c: Floats, loss: float, penalty: Penalty, norms: Floats, y_norm: float
 ) -> float:
     """Bound the excess of ‖r‖²/(2n) + penalty over its minimum, given c = Xᵀr/n and that loss."""
-    gap, s = penalty_gap(beta, c, a, b, gamma, norms, rounding_level(beta, norms, y_norm))
+    gap, s = penalty_gap(beta, c, penalty, norms, rounding_level(beta, norms, y_norm))
     return gap + (1.0 - s) ** 2 * max(loss, 0.0)
 
 
 @kernel
 def path_gaps(
     coefs: Floats,
-    correlations: Floats,
+    c: Floats,
     losses: Floats,
     alphas: Floats,
-    l1: Floats,
-    power: Floats,
-    gamma: float,
+    penalty: Penalty,
     norms: Floats,
     y_norm: float,
 ) -> Floats:
-    """Return the duality gap of each row of ``coefs``, whose penalty is α times the weights."""
-    gaps, a, b = np.empty(alphas.size), np.empty(l1.size), np.empty(l1.size)
+    """Return the duality gap of each row of ``coefs``, at its own α and with its own row of c."""
+    gaps = np.empty(alphas.size)
     for k in range(alphas.size):
-        for j in range(l1.size):
-            a[j], b[j] = alphas[k] * l1[j], alphas[k] * power[j]
-        gaps[k] = duality_gap(coefs[k], correlations[k], losses[k], a, b, gamma, norms, y_norm)
+        gaps[k] = duality_gap(
+            coefs[k], c[k], losses[k], at_level(penalty, alphas[k]), norms, y_norm
+        )
     return gaps

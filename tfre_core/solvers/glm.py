@@ -1,6 +1,6 @@
 """Logistic and Poisson regression by proximal Newton steps on the least-squares engine.
 
-Minimises the deviance over 2n plus α Σ (l1ⱼ|βⱼ| + powerⱼ|βⱼ|^γ), as in the chapter ``ao``. That
+Minimises the deviance over 2n plus α Σ (aⱼ|βⱼ| + bⱼ|βⱼ|^γ), as in the chapter ``ao``. That
 loss is the negative log-likelihood over n, less a constant.
 """
 
@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import expit, kl_div, logit, xlogy
 
 from .compiled import Floats, Ints
-from .coordinate import penalty_gap, rounding_level
-from .least_squares import Weights, solve_path
+from .coordinate import Penalty, at_level, penalty_gap, rounding_level
+from .least_squares import solve_path
 
 
 class Family(NamedTuple):
@@ -46,9 +46,9 @@ class GlmSolver:
     """One data set, and the fit that each α hands to the next."""
 
     def __init__(
-        self, X: Floats, y: Floats, family: Family, weights: Weights, fit_intercept: bool
+        self, X: Floats, y: Floats, family: Family, penalty: Penalty, fit_intercept: bool
     ) -> None:
-        self.X, self.y, self.family, self.weights = X, y, family, weights
+        self.X, self.y, self.family, self.penalty = X, y, family, penalty
         self.fit_intercept = fit_intercept
         self.norms = np.sqrt(np.einsum("ij,ij->j", X, X) / y.size)
         self.beta = np.zeros(X.shape[1])
@@ -80,9 +80,9 @@ class GlmSolver:
         return gap, max(steps, 1)
 
     def _objective(self, alpha: float, beta: Floats, eta: Floats) -> float:
-        (l1, power, gamma), size = self.weights, np.abs(beta)
-        penalty = l1 @ size + power @ size**gamma
-        return float(self.family.loss(self.y, eta).mean() + alpha * penalty)
+        penalty, size = self.penalty, np.abs(beta)
+        cost = penalty.a @ size + penalty.b @ size**penalty.gamma
+        return float(self.family.loss(self.y, eta).mean() + alpha * cost)
 
     def _step(self, alpha: float, before: float) -> float:
         """Move towards the minimum of the loss's quadratic model; return the new objective."""
@@ -95,7 +95,7 @@ class GlmSolver:
         x_mean, z_mean = share @ self.X, share @ z
         Z = (self.X - x_mean) * root[:, None]
         goal = solve_path(
-            Z, (z - z_mean) * root, np.array([alpha]), self.weights, 1e-11, 200, self.beta
+            Z, (z - z_mean) * root, np.array([alpha]), self.penalty, 1e-11, 200, self.beta
         ).coefs[0]
         d, shift = goal - self.beta, z_mean - x_mean @ goal - self.intercept
         for t in 0.5 ** np.arange(40):
@@ -118,10 +118,10 @@ class GlmSolver:
 
     def _gap(self, alpha: float) -> float:
         """Return the gap at the dual point s(y − μ), relative to the empty model's objective."""
-        (l1, power, gamma), mu = self.weights, self.family.mean(self.eta)
+        mu = self.family.mean(self.eta)
         c, size = (self.y - mu) @ self.X / mu.size, np.sqrt(np.mean(self.y**2 + mu**2))
         noise = size * rounding_level(self.beta, self.norms, 1.0 + abs(self.intercept))
-        gap, s = penalty_gap(self.beta, c, alpha * l1, alpha * power, gamma, self.norms, noise)
+        gap, s = penalty_gap(self.beta, c, at_level(self.penalty, alpha), self.norms, noise)
         if s < 1:
             gap += max(self.family.loss(self.y + s * (mu - self.y), self.eta).mean(), 0.0)
         return gap / self.empty

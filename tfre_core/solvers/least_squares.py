@@ -1,6 +1,6 @@
 """The least-squares engine: penalised paths on a working set, each point certified.
 
-Minimises ‖y − Xβ‖²/(2n) + α Σ (l1ⱼ|βⱼ| + powerⱼ|βⱼ|^γ), as in the chapter ``shooting``. A block of
+Minimises ‖y − Xβ‖²/(2n) + α Σ (aⱼ|βⱼ| + bⱼ|βⱼ|^γ), as in the chapter ``shooting``. A block of
 α values is solved on the working set alone. One matrix product then checks every other column at
 all of them, and the path resumes from the first α at which a column was missing.
 """
@@ -10,25 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from . import bridge, columns, lasso
-from .compiled import Floats, Ints
-from .coordinate import ROUNDING, path_gaps
+from .compiled import Floats, Ints, Stop
+from .coordinate import ROUNDING, Penalty, path_gaps
 from .working_set import WorkingSet, largest
 
 BLOCK = 12  # values of α per check; a product with this many residuals costs about two with one
 LONGEST_STEP = 0.6  # α falls by no more than this factor at once, so warm starts stay close
-
-
-class Weights(NamedTuple):
-    """The penalty Σ l1ⱼ|βⱼ| + powerⱼ|βⱼ|^γ, which α multiplies."""
-
-    l1: Floats
-    power: Floats
-    gamma: float = 1.0
-
-    @classmethod
-    def lasso(cls, l1: Floats) -> "Weights":
-        """Return the weights of a weighted lasso."""
-        return cls(l1, np.zeros(l1.size))
 
 
 class Solutions(NamedTuple):
@@ -43,7 +30,7 @@ def solve_path(
     X: Floats,
     y: Floats,
     alphas: Floats,
-    weights: Weights,
+    penalty: Penalty,
     tol: float,
     max_iter: int,
     start: Floats | None = None,
@@ -56,15 +43,11 @@ def solve_path(
             np.zeros((alphas.size, p)), np.zeros(alphas.size), np.ones(alphas.size, int)
         )
     # With y of size one, no square overflows and the kernels' thresholds mean the same always.
-    if weights.power.any():
-        weights = Weights(
-            weights.l1 / unit, weights.power * unit ** (weights.gamma - 2), weights.gamma
-        )
-    else:
-        weights = Weights.lasso(weights.l1 / unit)
-    if not (weights.l1.any() or weights.power.any()):
+    a, b, gamma = penalty
+    penalty = penalty._replace(a=a / unit, b=b * unit ** (gamma - 2) if b.any() else b)
+    if not (a.any() or b.any()):
         alphas = np.zeros(alphas.size)
-    solver = PathSolver(X, y / unit, weights, tol, max_iter, alphas.size)
+    solver = PathSolver(X, y / unit, penalty, tol, max_iter, alphas.size)
     grid = np.unique(alphas)[::-1]
     if start is None:
         grid = solver.with_stepping_stones(grid)
@@ -81,15 +64,15 @@ class PathSolver:
     """The state that one path carries from block to block."""
 
     def __init__(
-        self, X: Floats, y: Floats, weights: Weights, tol: float, max_iter: int, n_alphas: int
+        self, X: Floats, y: Floats, penalty: Penalty, tol: float, max_iter: int, n_alphas: int
     ) -> None:
         n, p = X.shape
-        self.curved = bool(weights.power.any())
+        self.curved = bool(penalty.b.any())
         if self.curved and n > 4 * p and n_alphas > 1:
             # A triangular factor of [X y] has the same loss, and its sweeps cost p rather than n.
             short = np.linalg.qr(np.column_stack([X, y]), mode="r") * np.sqrt((p + 1) / n)
             X, y, n = short[:, :p], short[:, p].copy(), p + 1
-        self.X, self.y, self.weights, self.tol, self.max_iter = X, y, weights, tol, max_iter
+        self.X, self.y, self.penalty, self.tol, self.max_iter = X, y, penalty, tol, int(max_iter)
         self.z, self.norms = columns.products(X, y)
         self.y_norm = float(np.sqrt(y @ y / n))
         # With many rows, Gram rows against all the columns make each check free of X.
@@ -100,7 +83,6 @@ class PathSolver:
             self.columns.add_all()
         self.beta = np.zeros(p)
         self.c = self.z
-        self.factored = 0
 
     def begin_at(self, beta: Floats) -> None:
         """Take β as the warm start."""
@@ -112,10 +94,10 @@ class PathSolver:
 
     def with_stepping_stones(self, grid: Floats, step: float = LONGEST_STEP) -> Floats:
         """Add values of α wherever the falling grid jumps, counting from the empty model."""
-        penalised = self.weights.l1 > 0
+        penalised = self.penalty.a > 0
         if not (penalised.any() and grid[0] > 0):
             return grid
-        top = np.max(np.abs(self.z[penalised]) / self.weights.l1[penalised])
+        top = np.max(np.abs(self.z[penalised]) / self.penalty.a[penalised])
         ends = np.maximum(np.concatenate([[top], grid[(grid > 0) & (grid < top)]]), 1e-10 * top)
         jumps = np.flatnonzero(ends[1:] < step * ends[:-1])
         stones = [
@@ -136,7 +118,7 @@ class PathSolver:
             dense = 5 * self.columns.index.size > self.z.size or alphas[-1] < 2e-3 * alphas[0]
             if self.tall and dense and not self.whole:
                 self.columns.add_all()
-                self.whole, self.factored = True, 0
+                self.whole = True
             # A block ends before α has halved, past which the forecast of c is poor.
             reach = int(np.count_nonzero(alphas[done:positive] >= 0.5 * alphas[done]))
             stop = positive if self.whole else done + min(BLOCK, reach)
@@ -159,7 +141,7 @@ class PathSolver:
 
     def _pressure(self, c: Floats, alpha: Floats | float) -> Floats:
         """Return |cⱼ| over its bound for the columns outside: above one, they must come in."""
-        bound = alpha * self.weights.l1 + (0.5 * ROUNDING * self.y_norm) * self.norms + 1e-200
+        bound = alpha * self.penalty.a + (0.5 * ROUNDING * self.y_norm) * self.norms + 1e-200
         return np.abs(c) / bound * self.columns.outside
 
     def _admit(self, pressure: Floats) -> None:
@@ -169,26 +151,22 @@ class PathSolver:
             return
         least = 16 if self.tall else 50  # on tall data each newcomer costs a product with all of X
         limit = max(self.columns.index.size, least) + np.count_nonzero(
-            pressure[self.weights.l1 == 0]
+            pressure[self.penalty.a == 0]
         )
         self.columns.add(largest(pressure, int(min(wanted + wanted // 2 + 10, limit))))
 
     def _solve_on_working_set(self, alphas: Floats, coefs: Floats) -> Ints:
         """Write the solutions into the rows of ``coefs``, and return the rounds they took."""
-        w, (l1, power, gamma) = self.columns, self.weights
-        at, beta, norms = w.index, self.beta[w.index], self.norms[w.index]
-        target = self.tol * self.y_norm**2 / 2
+        w, at = self.columns, self.columns.index
+        beta, norms, penalty = self.beta[at], self.norms[at], self.penalty.on(at)
+        # With curvature the gap is quadratic in the error of β, and one more round buys digits.
+        stop = Stop((1e-5 if self.curved else 1e-3) * self.tol * self.y_norm**2 / 2, self.max_iter)
         if self.curved:
-            # Here the gap is quadratic in the error of β, so one more round buys many digits.
-            coefs[:, at], rounds = bridge.path(
-                np.ascontiguousarray(w.rows), w.gram, self.y, norms, self.y_norm, alphas,
-                l1[at], power[at], gamma, beta, 1e-5 * target, self.max_iter,
-            )  # fmt: skip
+            loss = bridge.Squares(np.ascontiguousarray(w.rows), w.gram, self.y, norms, self.y_norm)
+            coefs[:, at], rounds = bridge.path(loss, penalty, alphas, beta, stop)
         else:
-            coefs[:, at], rounds, self.factored = lasso.path(
-                w.gram, self.z[at], norms, self.y_norm, alphas, l1[at], beta,
-                w.factor, w.support, self.factored, 1e-3 * target, self.max_iter,
-            )  # fmt: skip
+            gram = lasso.Gram(w.gram, self.z[at], norms, self.y_norm)
+            coefs[:, at], rounds = lasso.path(gram, penalty, alphas, beta, w.factor, stop)
         return rounds
 
     def _check(self, alphas: Floats, coefs: Floats) -> tuple[Floats, Floats]:
@@ -207,9 +185,7 @@ class PathSolver:
         return correlations, self._gaps(alphas, coefs, correlations, losses)
 
     def _gaps(self, alphas: Floats, coefs: Floats, correlations: Floats, losses: Floats) -> Floats:
-        gaps = path_gaps(
-            coefs, correlations, losses, alphas, *self.weights, self.norms, self.y_norm
-        )
+        gaps = path_gaps(coefs, correlations, losses, alphas, self.penalty, self.norms, self.y_norm)
         return gaps / (self.y_norm**2 / 2)
 
     def _first_miss(self, alphas: Floats, correlations: Floats, gaps: Floats) -> tuple[int, Floats]:

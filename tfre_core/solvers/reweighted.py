@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from . import cholesky, lasso
-from .compiled import Floats, Ints, dot, kernel, root_mean_square
-from .coordinate import rounding_level
-from .least_squares import PathSolver, Solutions, Weights
+from .cholesky import Factor
+from .compiled import Floats, Ints, Stop, dot, kernel, root_mean_square
+from .coordinate import Penalty
+from .least_squares import PathSolver, Solutions
 
 SCAD, MCP, CAPPED, LOG = range(4)
 FINEST_STEP = 0.9  # a followed path lowers α by no more than this factor at once
@@ -27,8 +28,9 @@ class Concave(NamedTuple):
 
 
 @kernel
-def slope(kind: int, t: float, alpha: float, a: float) -> float:
+def slope(concave: Concave, alpha: float, t: float) -> float:
     """Return the penalty's slope at the size t ≥ 0."""
+    kind, a = concave
     if kind == SCAD:
         return min(max(a * alpha - t, 0.0) / (a - 1.0), alpha)
     if kind == MCP:
@@ -39,11 +41,11 @@ def slope(kind: int, t: float, alpha: float, a: float) -> float:
 
 
 @kernel
-def slopes(kind: int, beta: Floats, alpha: float, a: float) -> Floats:
+def slopes(concave: Concave, alpha: float, beta: Floats) -> Floats:
     """Return the penalty's slope at each |βⱼ|."""
     w = np.empty(beta.size)
     for j in range(beta.size):
-        w[j] = slope(kind, abs(beta[j]), alpha, a)
+        w[j] = slope(concave, alpha, abs(beta[j]))
     return w
 
 
@@ -62,7 +64,7 @@ def violation(beta: Floats, c: Floats, w: Floats, norms: Floats) -> float:
 
 @kernel
 def step_length(
-    kind: int, alpha: float, a: float, b: Floats, d: Floats, pull: float, bend: float, limit: float
+    concave: Concave, alpha: float, b: Floats, d: Floats, pull: float, bend: float, limit: float
 ) -> float:
     """Return about the first t ≤ ``limit`` at which the objective stops falling along b + td.
 
@@ -72,7 +74,7 @@ def step_length(
     for attempt in range(12):
         rise = t * bend - pull
         for k in range(b.size):
-            rise += d[k] * math.copysign(slope(kind, abs(b[k] + t * d[k]), alpha, a), b[k])
+            rise += d[k] * math.copysign(slope(concave, alpha, abs(b[k] + t * d[k])), b[k])
         if attempt == 0:
             first = rise
         elif abs(rise) <= -0.02 * first or (t == limit and rise < 0.0):
@@ -87,22 +89,20 @@ def step_length(
 
 @kernel
 def settle(
-    kind: int,
+    concave: Concave,
     alpha: float,
-    a: float,
     w: Floats,
     beta: Floats,
     norms: Floats,
-    R: Floats,
-    support: Ints,
-    size: int,
+    factor: Factor,
     target: float,
-) -> int:
-    """Descend on the support alone, after a Newton step with weights w; return its new size.
+) -> None:
+    """Descend on the support alone, after a Newton step with weights w.
 
     Reweighting would be gradient descent in the metric of G, which can crawl. Conjugate gradients
     in that metric cost the same two triangular solves a step, as Gd follows from a recurrence.
     """
+    R, support, size = factor.R, factor.support, factor.size[0]
     b, c, g, d, Gd = np.empty(size), np.empty(size), np.empty(size), np.zeros(size), np.zeros(size)
     for k in range(size):
         b[k] = beta[support[k]]
@@ -111,7 +111,7 @@ def settle(
     for step in range(200):
         worst = 0.0
         for k in range(size):
-            g[k] = descent[k] = c[k] - math.copysign(slope(kind, abs(b[k]), alpha, a), b[k])
+            g[k] = descent[k] = c[k] - math.copysign(slope(concave, alpha, abs(b[k])), b[k])
             worst = max(worst, abs(g[k]) / norms[support[k]])
         if step == 0:
             target = max(target, 1e-2 * worst)  # by then other columns may want to enter
@@ -130,60 +130,54 @@ def settle(
         bend = dot(d, Gd, 0, size)
         if not bend > 0.0:
             break
-        t = step_length(kind, alpha, a, b[:size], d, dot(c, d, 0, size), bend, limit)
+        t = step_length(concave, alpha, b[:size], d, dot(c, d, 0, size), bend, limit)
         for k in range(size):
             b[k], c[k] = b[k] + t * d[k], c[k] - t * Gd[k]
         if t == limit:
             beta[support[leaving]], previous = 0.0, 0.0
-            cholesky.remove(R, support, size, leaving)
+            cholesky.remove(factor, leaving)
             size -= 1
             for k in range(leaving, size):
                 b[k], c[k] = b[k + 1], c[k + 1]
     for k in range(size):
         beta[support[k]] = b[k]
-    return size
 
 
 @kernel
 def path(
-    G: Floats,
-    z: Floats,
-    norms: Floats,
+    gram: lasso.Gram,
+    concave: Concave,
     alphas: Floats,
-    kind: int,
-    a: float,
     starts: Floats,
     beta: Floats,
-    R: Floats,
-    support: Ints,
-    size: int,
-    tol: float,
-    max_steps: int,
-) -> tuple[Floats, Ints, int]:
+    factor: Factor,
+    stop: Stop,
+) -> tuple[Floats, Ints]:
     """Reweight at each α from its row of ``starts`` or, if there are none, from the last fit."""
     coefs, steps = np.empty((alphas.size, beta.size)), np.zeros(alphas.size, np.int64)
+    norms, (tol, max_steps) = gram.norms, stop
     c, follow = np.empty(beta.size), starts.shape[0] == 0
     for k in range(alphas.size):
         for j in range(0 if follow else beta.size):
             beta[j] = starts[k, j]
-        lasso.correlate(G, z, beta, c)
-        w = slopes(kind, beta, alphas[k], a)
+        lasso.correlate(gram, beta, c)
+        w = slopes(concave, alphas[k], beta)
         while steps[k] < max_steps and tol < violation(beta, c, w, norms) < np.inf:
             # A method that starts from the lasso is defined by its steps, so each is finished.
             for _ in range(1 if follow else 100):
-                lasso.sweep(G, w, beta, c, norms, rounding_level(beta, norms, 1.0))
-                size = lasso.follow_support(G, beta, R, support, size)
-                size = lasso.newton(w, beta, c, R, support, size)
+                lasso.sweep(gram, w, beta, c)
+                lasso.follow_support(gram.G, beta, factor)
+                lasso.newton(w, beta, c, factor)
                 if follow:
-                    size = settle(kind, alphas[k], a, w, beta, norms, R, support, size, tol / 2)
-                lasso.correlate(G, z, beta, c)
+                    settle(concave, alphas[k], w, beta, norms, factor, tol / 2)
+                lasso.correlate(gram, beta, c)
                 if violation(beta, c, w, norms) <= tol:
                     break
-            w = slopes(kind, beta, alphas[k], a)
+            w = slopes(concave, alphas[k], beta)
             steps[k] += 1
         for j in range(beta.size):
             coefs[k, j] = beta[j]
-    return coefs, steps, size
+    return coefs, steps
 
 
 def solve_path(
@@ -220,8 +214,8 @@ class _Solver(PathSolver):
         self, X: Floats, y: Floats, penalty: Concave, tol: float, max_steps: int, n_alphas: int
     ) -> None:
         corner = np.full(X.shape[1], 1 / penalty.a if penalty.kind == LOG else 1.0)
-        super().__init__(X, y, Weights.lasso(corner), tol, max_steps, n_alphas)
-        self.penalty = penalty
+        super().__init__(X, y, Penalty.lasso(corner), tol, max_steps, n_alphas)
+        self.concave = penalty
         self.grid, self.starts = np.empty(0), np.empty((0, X.shape[1]))
 
     def start_from(self, grid: Floats, starts: Floats) -> None:
@@ -234,18 +228,16 @@ class _Solver(PathSolver):
 
     def _solve_on_working_set(self, alphas: Floats, coefs: Floats) -> Ints:
         w, at = self.columns, self.columns.index
-        starts = self.starts[np.isin(self.grid, alphas)][:, at]
-        coefs[:, at], steps, self.factored = path(
-            w.gram, self.z[at], self.norms[at], alphas, *self.penalty, np.ascontiguousarray(starts),
-            self.beta[at], w.factor, w.support, self.factored, self.tol / 2, self.max_iter,
-        )  # fmt: skip
+        starts = self.starts[np.isin(self.grid, alphas)].take(at, axis=1)
+        gram = lasso.Gram(w.gram, self.z[at], self.norms[at], 1.0)
+        stop, beta = Stop(self.tol / 2, self.max_iter), self.beta[at]
+        coefs[:, at], steps = path(gram, self.concave, alphas, starts, beta, w.factor, stop)
         return steps
 
     def _gaps(self, alphas: Floats, coefs: Floats, correlations: Floats, losses: Floats) -> Floats:
-        kind, a = self.penalty
         return np.array(
             [
-                violation(beta, c, slopes(kind, beta, alpha, a), self.norms)
+                violation(beta, c, slopes(self.concave, alpha, beta), self.norms)
                 for alpha, beta, c in zip(alphas, coefs, correlations, strict=True)
             ]
         )

@@ -5,16 +5,17 @@ From an estimate b, a step minimises ‖y − Xβ‖²/(2n) + α Σ |βⱼ|/|b�
 
 import numpy as np
 
-from . import lasso
-from .compiled import Floats, Ints, kernel, root_mean_square
+from . import cholesky, lasso
+from .compiled import Floats, Ints, Stop, kernel, root_mean_square
+from .coordinate import Penalty
 from .least_squares import Solutions
 
 ROUNDS = 1000  # of shooting within one step, which seldom takes three
 
 
 @kernel
-def _restrict(G: Floats, z: Floats, beta: Floats) -> tuple[Ints, Floats, Floats, Floats, Floats]:
-    """Return the support of β, and G, z, β and the columns' norms on it."""
+def _restrict(G: Floats, z: Floats, beta: Floats) -> tuple[Ints, lasso.Gram, Floats]:
+    """Return the support of β, and the loss and β on it."""
     at, m = np.empty(beta.size, np.int64), 0
     for j in range(beta.size):
         if beta[j] != 0.0:
@@ -25,7 +26,7 @@ def _restrict(G: Floats, z: Floats, beta: Floats) -> tuple[Ints, Floats, Floats,
         pull[i], b[i], norms[i] = z[at[i]], beta[at[i]], np.sqrt(G[at[i], at[i]])
         for k in range(m):
             gram[i, k] = G[at[i], at[k]]
-    return at[:m], gram, pull, b, norms
+    return at[:m], lasso.Gram(gram, pull, norms, 1.0), b
 
 
 @kernel
@@ -35,20 +36,18 @@ def screen(
     """Take steps until β settles, for y of unit size. Return the last move, and the steps."""
     move, steps = np.inf, 0
     while move > tol and steps < max_steps:
-        at, gram, pull, b, norms = _restrict(G, z, beta)
-        m = at.size
-        a, c, R, support = np.empty(m), np.empty(m), np.empty((m, m)), np.empty(m, np.int64)
-        size, alive = 0, m
+        at, gram, b = _restrict(G, z, beta)
+        m, norms, alive = at.size, gram.norms, at.size
+        a, c, factor = np.empty(m), np.empty(m), cholesky.empty(m)
+        penalty = Penalty(a, np.zeros(m), 1.0)
         # The factor lasts from step to step, until half its columns have gone.
         while move > tol and steps < max_steps and 2 * alive >= m:
             for j in range(m):
                 a[j] = alpha / abs(b[j]) if b[j] != 0.0 else 1e300
                 if (norms[j] * b[j]) ** 2 < alpha:
                     b[j] = 0.0  # it will hardly survive, and is cheaper to add than to remove
-            lasso.correlate(gram, pull, b, c)
-            size, _ = lasso.solve(
-                gram, pull, norms, 1.0, a, b, c, R, support, size, 1e-6 * tol, ROUNDS
-            )
+            lasso.correlate(gram, b, c)
+            lasso.solve(gram, penalty, b, c, factor, Stop(1e-6 * tol, ROUNDS))
             move, alive, steps = 0.0, 0, steps + 1
             for j in range(m):
                 move = max(move, norms[j] * abs(b[j] - beta[at[j]]))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .cholesky import Factor
 from .compiled import Floats, Ints, kernel
 
 
@@ -72,8 +73,7 @@ class WorkingSet:
         self.index: Ints = np.empty(0, np.int64)
         self.outside = np.ones(X.shape[1], bool)
         self.gram = np.empty((0, 0))
-        self.factor = np.empty((0, 0))
-        self.support = np.empty(X.shape[1], np.int64)
+        self.factor = Factor(self.gram, np.empty(X.shape[1], np.int64), np.zeros(1, np.int64))
         self._rows = np.empty((0, X.shape[0]))
         self.cross = np.empty((0, X.shape[1])) if crossed else None
 
@@ -89,7 +89,7 @@ class WorkingSet:
         self.outside[:] = False
         self._rows = self.X.T
         self.gram = self.cross = self.X.T @ self.X / n
-        self.factor = np.empty((p, p))
+        self.factor = Factor(np.empty((p, p)), self.factor.support, np.zeros(1, np.int64))
 
     def add(self, columns: Ints) -> None:
         """Add columns that are not yet in the set."""
@@ -101,7 +101,8 @@ class WorkingSet:
             self._rows = _enlarged(self._rows, (room, n), (old, n))
             if new <= self.gram_limit:
                 self.gram = _enlarged(self.gram, (room, room), (old, old))
-                self.factor = _enlarged(self.factor, (room, room), (old, old))
+                R = _enlarged(self.factor.R, (room, room), (old, old))
+                self.factor = Factor(R, *self.factor[1:])
         self._rows[old:new] = self.X.T[columns]
         self.index = np.concatenate([self.index, columns])
         self.outside[columns] = False

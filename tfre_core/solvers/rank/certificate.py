@@ -3,6 +3,8 @@
 Any u in the permutahedron with |xⱼᵀu| ≤ λⱼ for all j gives the lower bound yᵀu.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..compiled import Floats, Ints, add_multiple, dot, kernel
@@ -13,14 +15,36 @@ from .permutahedron import dispersion, project
 ROUNDING = 1e-13
 
 
+class Columns(NamedTuple):
+    """The working columns ``at`` as rows, and their Gram matrix."""
+
+    Xt: Floats
+    G: Floats
+    at: Ints
+
+
+class Bounds(NamedTuple):
+    """Each column's level λ, which bounds its correlation, and its norm."""
+
+    lam: Floats
+    norms: Floats
+
+
+class Fit(NamedTuple):
+    """The response, β and the residuals."""
+
+    y: Floats
+    beta: Floats
+    e: Floats
+
+
 @kernel
-def duality_gap(
-    beta: Floats, c: Floats, lam: Floats, norms: Floats, loss: float, u: Floats, e: Floats
-) -> tuple[float, float]:
+def duality_gap(bounds: Bounds, fit: Fit, loss: float, u: Floats, c: Floats) -> tuple[float, float]:
     """Return the gap at su, for the largest feasible s ≤ 1, and what it would be if s were 1.
 
     ``c`` is Xᵀu, and ``loss`` is that of the residuals e.
     """
+    (lam, norms), (_, beta, e) = bounds, fit
     s, penalty = 1.0, 0.0
     for j in range(c.size):
         bound = lam[j] + ROUNDING * norms[j]
@@ -34,22 +58,14 @@ def duality_gap(
 
 @kernel
 def assess(
-    Xt: Floats,
-    index: Ints,
-    y: Floats,
-    beta: Floats,
-    u: Floats,
-    c: Floats,
-    lam: Floats,
-    norms: Floats,
-    order: Ints,
-    e: Floats,
+    columns: Columns, bounds: Bounds, fit: Fit, u: Floats, c: Floats, order: Ints
 ) -> tuple[float, float, float, float, int]:
-    """Set e to the residuals of β, whose columns ``index`` are the rows of ``Xt``.
+    """Bring the residuals up to date, and hold β against the dual point u.
 
     Returns the two gaps of `duality_gap`, the objective, the size of the smallest non-zero term of
-    the fit, and the number of columns outside ``index`` that break their bound.
+    the fit, and the number of other columns that break their bound.
     """
+    (Xt, _, index), (lam, norms), (y, beta, e) = columns, bounds, fit
     penalty, smallest, violators = 0.0, np.inf, 0
     for i in range(y.size):
         e[i] = y[i]
@@ -65,7 +81,7 @@ def assess(
             penalty += lam[j] * abs(beta[j])
             smallest = min(smallest, abs(beta[j]) * norms[j])
     loss = dispersion(e, order.copy())
-    gap, if_feasible = duality_gap(beta, c, lam, norms, loss, u, e)
+    gap, if_feasible = duality_gap(bounds, fit, loss, u, c)
     return gap, if_feasible, loss + penalty, smallest, violators
 
 

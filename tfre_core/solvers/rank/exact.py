@@ -10,13 +10,13 @@ from ..compiled import Floats, Ints, kernel
 from ..least_squares import Solutions
 from ..working_set import WorkingSet, largest
 from . import newton
-from .certificate import ROUNDING, assess, polish
+from .certificate import ROUNDING, Bounds, Columns, Fit, assess, polish
 from .outliers import Narrowed
 from .permutahedron import dispersion, tied_scores
 
 # σ is the sharpness over n, in units in which the empty model's loss is one. At a sharpness of
-# about one, neighbouring residuals begin to pool. Raising it faster costs more Newton steps.
-FIRST, GROWTH, SHARPEST = 10.0, 1.4, 1e6
+# about one, neighbouring residuals begin to pool.
+FIRST, SHARPEST = 10.0, 1e6
 BATCH = 4  # rounds between two checks of the gap, while the working set stands
 TAU = 0.02  # τ times the sharpness
 
@@ -72,12 +72,16 @@ class _Solver:
             rounds += more
         return self.beta * self.unit, gap, rounds
 
-    def _assess(self, lam: Floats, u: Floats, c: Floats) -> _State:
-        """Bring the residuals up to date, and hold β against the dual point u."""
+    def _arguments(self, lam: Floats) -> tuple[Columns, Bounds, Fit]:
         w = self.columns
-        return _State(
-            *assess(w.rows, w.index, self.y, self.beta, u, c, lam, self.norms, self.order, self.e)
+        return (
+            Columns(w.rows, w.gram, w.index),
+            Bounds(lam, self.norms),
+            Fit(self.y, self.beta, self.e),
         )
+
+    def _assess(self, lam: Floats, u: Floats, c: Floats) -> _State:
+        return _State(*assess(*self._arguments(lam), u, c, self.order))
 
     def _iterate(self, lam: Floats) -> tuple[float, int]:
         """Run rounds, keep the best β, and return its gap and the number of rounds."""
@@ -95,7 +99,7 @@ class _Solver:
             if state.gap < best.gap:
                 best, kept = state, self.beta.copy()
             if solved and not state.violators:
-                sharpness = min(sharpness * GROWTH**count, SHARPEST)
+                sharpness = min(sharpness * newton.GROWTH**count, SHARPEST)
         if best is not state:
             self.beta = kept
             self._assess(lam, self.u, self.c)
@@ -113,10 +117,8 @@ class _Solver:
     def _round(self, lam: Floats, sharpness: float, count: int) -> tuple[_State, bool]:
         """Return the new state, and whether Newton finished."""
         w, at = self.columns, self.columns.index
-        self.u, edges, solved = newton.rounds(
-            w.rows, w.gram, at, self.norms, lam, self.beta, self.e, self.u, self.order,
-            sharpness / self.y.size, TAU / sharpness, GROWTH, count,
-        )  # fmt: skip
+        M = newton.Smoothing(self.u, sharpness / self.y.size, self.order)
+        self.u, edges, solved = newton.rounds(*self._arguments(lam), M, TAU / sharpness, count)
         self.c = self.u @ self.X
         state = self._assess(lam, self.u, self.c)
         if not state.violators and state.if_feasible < self.tol < state.gap:

@@ -4,21 +4,30 @@ From residuals e⁰, a round minimises M(e) + τ‖e − e⁰‖²/(2n) + Σ λ�
 smoothed loss M(e) = max_v vᵀe − ‖v − u‖²/(2σ) is piecewise quadratic, with gradient
 v = project(u + σe) and Hessian σJ, so each Newton step is a small weighted lasso. The term in τ
 keeps a step finite where J is flat. Measured on e, not β, it is blind to collinearity.
-
-``Xt`` holds the columns as rows, and G is their Gram matrix.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from .. import lasso
+from .. import cholesky, lasso
 from ..compiled import Floats, Ints, add_multiple, dot, kernel
+from .certificate import Bounds, Columns, Fit
 from .permutahedron import pooled_gram, project
 
 MAX_STEPS = 50
+GROWTH = 1.4  # of σ in each round; raising it faster costs more Newton steps
 RIDGE = 1e-13  # keeps the factor sound when several columns depend on the others
 ENOUGH = 0.2  # a round ends when what Newton can still gain is this share of the round's move
+
+
+class Smoothing(NamedTuple):
+    """The multiplier u and the sharpness σ that define M, and the rows' last order."""
+
+    u: Floats
+    sigma: float
+    order: Ints
 
 
 @kernel
@@ -30,11 +39,9 @@ def subtract_product(e: Floats, Xt: Floats, columns: Ints, beta: Floats) -> None
 
 
 @kernel
-def smoothed_loss(
-    e: Floats, q: Floats, t: float, u: Floats, sigma: float, order: Ints, v: Floats
-) -> tuple[float, Ints]:
+def smoothed_loss(M: Smoothing, e: Floats, q: Floats, t: float, v: Floats) -> tuple[float, Ints]:
     """Return M(e + tq) and the pooled blocks, and set v to the gradient there."""
-    z = np.empty(e.size)
+    (u, sigma, order), z = M, np.empty(e.size)
     for i in range(e.size):
         z[i] = u[i] + sigma * (e[i] + t * q[i])
     edges, value, tether = project(z, order, v), 0.0, 0.5 / sigma
@@ -82,12 +89,12 @@ def model_minimiser(H: Floats, gradient: Floats, lam: Floats, start: Floats) -> 
     """
     k, largest = start.size, 0.0
     beta, c = start.copy(), gradient.copy()
-    R, support, size = np.empty((k, k)), np.empty(k, np.int64), 0
+    factor = cholesky.empty(k)
     for j in range(k):
         largest = max(largest, violation(beta[j], c[j], lam[j]) / math.sqrt(H[j, j]))
     for _ in range(3 * k):
-        size = lasso.follow_support(H, beta, R, support, size)
-        size = lasso.newton(lam, beta, c, R, support, size)
+        lasso.follow_support(H, beta, factor)
+        lasso.newton(lam, beta, c, factor)
         for j in range(k):
             c[j] = gradient[j]
         for j in range(k):
@@ -106,15 +113,7 @@ def model_minimiser(H: Floats, gradient: Floats, lam: Floats, start: Floats) -> 
 
 @kernel
 def line_search(
-    e: Floats,
-    q: Floats,
-    u: Floats,
-    sigma: float,
-    order: Ints,
-    v: Floats,
-    value: float,
-    linear: float,
-    quadratic: float,
+    M: Smoothing, e: Floats, q: Floats, v: Floats, value: float, linear: float, quadratic: float
 ) -> tuple[float, float, Ints]:
     """Nearly minimise ψ(t) = M(e + tq) + linear·t + quadratic·t²/2 over 0 < t ≤ 1.
 
@@ -124,7 +123,7 @@ def line_search(
     low, low_value, low_slope = 0.0, value, first_slope
     high, high_value, high_slope, t = 1.0, 0.0, 0.0, 1.0
     for attempt in range(60):
-        loss, edges = smoothed_loss(e, q, t, u, sigma, order, v)
+        loss, edges = smoothed_loss(M, e, q, t, v)
         psi = loss + linear * t + quadratic * t * t / 2
         slope = dot(q, v, 0, e.size) + linear + quadratic * t
         descends = slope <= 0.0 or psi <= value + 0.01 * t * first_slope + 1e-15 * abs(value)
@@ -148,24 +147,16 @@ def line_search(
 
 @kernel
 def minimise(
-    Xt: Floats,
-    G: Floats,
-    norms: Floats,
-    lam: Floats,
-    beta: Floats,
-    e: Floats,
-    u: Floats,
-    order: Ints,
-    sigma: float,
-    tau: float,
+    columns: Columns, bounds: Bounds, beta: Floats, e: Floats, M: Smoothing, tau: float
 ) -> tuple[Floats, Ints, bool]:
     """Move β and its residuals e to the round's minimum.
 
     Returns the new multiplier v, its blocks, and whether the steps sufficed.
     """
+    (Xt, G, _), (lam, norms), (u, sigma, order) = columns, bounds, M
     n, stiffness = e.size, tau / e.size
     v, shift, c = np.empty(n), np.zeros(n), np.empty(beta.size)
-    value, edges = smoothed_loss(e, e, 0.0, u, sigma, order, v)
+    value, edges = smoothed_loss(M, e, e, 0.0, v)
     for _ in range(MAX_STEPS):
         pull = v.copy()
         add_multiple(pull, stiffness, shift, 0, n)
@@ -194,7 +185,7 @@ def minimise(
         gain = -dot(q, v, 0, n) - linear
         if not gain > 0.0:
             return v, edges, True
-        t, value, edges = line_search(e, q, u, sigma, order, v, value, linear, quadratic)
+        t, value, edges = line_search(M, e, q, v, value, linear, quadratic)
         add_multiple(e, t, q, 0, n)
         add_multiple(shift, t, q, 0, n)
         for i in range(k):
@@ -209,29 +200,18 @@ def minimise(
 
 @kernel
 def rounds(
-    Xt: Floats,
-    G: Floats,
-    index: Ints,
-    norms: Floats,
-    lam: Floats,
-    beta: Floats,
-    e: Floats,
-    u: Floats,
-    order: Ints,
-    sigma: float,
-    tau: float,
-    growth: float,
-    count: int,
+    columns: Columns, bounds: Bounds, fit: Fit, M: Smoothing, tau: float, count: int
 ) -> tuple[Floats, Ints, bool]:
-    """Run ``count`` rounds on the columns ``index``, with σ rising and τ falling by ``growth``."""
-    sizes, weights, b = np.empty(index.size), np.empty(index.size), np.empty(index.size)
-    for k, j in enumerate(index):
-        sizes[k], weights[k], b[k] = norms[j], lam[j], beta[j]
+    """Run ``count`` rounds on the working columns, with σ rising and τ falling."""
+    m = columns.at.size
+    own, b = Bounds(np.empty(m), np.empty(m)), np.empty(m)
+    for k, j in enumerate(columns.at):
+        own.lam[k], own.norms[k], b[k] = bounds.lam[j], bounds.norms[j], fit.beta[j]
     for _ in range(count):
-        u, edges, solved = minimise(Xt, G, sizes, weights, b, e, u, order, sigma, tau)
+        u, edges, solved = minimise(columns, own, b, fit.e, M, tau)
         if not solved:
             break
-        sigma, tau = sigma * growth, tau / growth
-    for k, j in enumerate(index):
-        beta[j] = b[k]
+        M, tau = Smoothing(u, M.sigma * GROWTH, M.order), tau / GROWTH
+    for k, j in enumerate(columns.at):
+        fit.beta[j] = b[k]
     return u, edges, solved
