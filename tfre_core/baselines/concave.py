@@ -1,9 +1,9 @@
 """Methods that reach a stationary point of a concave penalty by repeated weighted lassos."""
 
-from typing import Any, ClassVar
+from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._support import require
 from ..estimators.problem import Standardised
@@ -13,28 +13,16 @@ from ..solvers import reweighted
 from ..solvers.compiled import Floats
 
 
+@dataclass(eq=False, repr=False)
 class _Reweighted(SizedModel):
     _kind: ClassVar[int]
     _usual: ClassVar[float]  # the default of a
     _least: ClassVar[float] = 0.0  # what a must exceed
     _from_lasso: ClassVar[bool] = True  # otherwise each α starts from the fit at the one before
 
-    def __init__(
-        self,
-        alpha: float | str = "cv",
-        *,
-        a: float | None = None,
-        n_features: int | None = None,
-        alphas: int | ArrayLike = 100,
-        cv: Any = 5,
-        fit_intercept: bool = True,
-        standardize: bool = True,
-        tol: float = 1e-8,
-        max_iter: int = 100_000,
-        random_state: Any = 0,
-    ) -> None:
-        self.a, self.n_features = a, n_features
-        self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
+    _: KW_ONLY
+    a: float | None = None
+    max_iter: int = 100_000
 
     def _check_parameters(self) -> None:
         super()._check_parameters()

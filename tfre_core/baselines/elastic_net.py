@@ -1,10 +1,9 @@
 """The elastic net, which the chapters on correlated predictors measure themselves against."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..estimators.base import Regressor
 from ..estimators.least_squares import PenalisedLeastSquares
@@ -12,6 +11,7 @@ from ..estimators.problem import Standardised
 from ..solvers.coordinate import Penalty
 
 
+@dataclass(eq=False, repr=False)
 class ElasticNet(Regressor, PenalisedLeastSquares):
     """Minimises ‖y − b₀ − Xβ‖²/(2n) + α Σ (r|βⱼ| + (1 − r)βⱼ²/2), as scikit-learn's does.
 
@@ -38,21 +38,8 @@ class ElasticNet(Regressor, PenalisedLeastSquares):
 
     _shape = ("l1_ratio", {"at_least": 0, "at_most": 1})
 
-    def __init__(
-        self,
-        alpha: float | str = "cv",
-        *,
-        l1_ratio: float | Sequence[float] = 0.5,
-        alphas: int | ArrayLike = 100,
-        cv: Any = 5,
-        fit_intercept: bool = True,
-        standardize: bool = True,
-        tol: float = 1e-8,
-        max_iter: int = 1000,
-        random_state: Any = 0,
-    ) -> None:
-        self.l1_ratio = l1_ratio
-        self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
+    _: KW_ONLY
+    l1_ratio: float | Sequence[float] = 0.5
 
     def _penalty(self, data: Standardised) -> Penalty:
         share = np.full(data.X.shape[1], np.asarray(self.l1_ratio, float).item())

@@ -1,9 +1,6 @@
 """Methods that refit once on the lasso's support."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..estimators.msp import Screened
 from ..estimators.problem import Standardised
@@ -26,23 +23,6 @@ class AdaptiveLasso(Screened):
     ['lcavol', 'lweight', 'svi']
     """
 
-    def __init__(
-        self,
-        alpha: float | str = "cv",
-        *,
-        initial_alpha: float | str | None = None,
-        n_features: int | None = None,
-        alphas: int | ArrayLike = 100,
-        cv: Any = 5,
-        fit_intercept: bool = True,
-        standardize: bool = True,
-        tol: float = 1e-8,
-        max_iter: int = 100_000,
-        random_state: Any = 0,
-    ) -> None:
-        self.initial_alpha, self.n_features = initial_alpha, n_features
-        self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
-
     def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         return self._screen(data, self._first_levels(data, alphas), alphas, 1)
 
@@ -60,22 +40,6 @@ class PostLasso(SizedModel):
     >>> PostLasso(0.2).fit(*load_prostate()).coef_[:3].round(2)
     array([0.55, 0.51, 0.  ])
     """
-
-    def __init__(
-        self,
-        alpha: float | str = "cv",
-        *,
-        n_features: int | None = None,
-        alphas: int | ArrayLike = 100,
-        cv: Any = 5,
-        fit_intercept: bool = True,
-        standardize: bool = True,
-        tol: float = 1e-8,
-        max_iter: int = 1000,
-        random_state: Any = 0,
-    ) -> None:
-        self.n_features = n_features
-        self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
 
     def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         coefs, gaps, rounds = self._lasso(data, alphas)

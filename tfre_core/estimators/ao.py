@@ -1,6 +1,7 @@
 """Regression and classification with the AO penalty, from the chapter ``ao``."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -23,11 +24,14 @@ from .rules import CV_RULES
 from .tuning import Fits, Span
 
 
+@dataclass(eq=False, repr=False)
 class _AO(PenalisedLeastSquares):
     """The AO penalty on the squared loss, or on the deviance of a family."""
 
     _shape = ("gamma", {"above": 1})
-    gamma: float | Sequence[float]
+
+    _: KW_ONLY
+    gamma: float | Sequence[float] = 2.0
 
     def _family(self) -> Family | None:
         raise NotImplementedError
@@ -72,6 +76,7 @@ class _AO(PenalisedLeastSquares):
         return super()._loss(y, predictors)
 
 
+@dataclass(eq=False, repr=False)
 class AORegressor(Regressor, _AO):
     """Minimises the loss plus α Σ (aⱼ|βⱼ| + bⱼ|βⱼ|^γ), the approximated octagon penalty.
 
@@ -98,22 +103,8 @@ class AORegressor(Regressor, _AO):
     array([0.286, 0.286])
     """
 
-    def __init__(
-        self,
-        alpha: float | str = "cv",
-        *,
-        gamma: float | Sequence[float] = 2.0,
-        family: str = "gaussian",
-        alphas: int | ArrayLike = 100,
-        cv: Any = 5,
-        fit_intercept: bool = True,
-        standardize: bool = True,
-        tol: float = 1e-8,
-        max_iter: int = 1000,
-        random_state: Any = 0,
-    ) -> None:
-        self.gamma, self.family = gamma, family
-        self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
+    _: KW_ONLY
+    family: str = "gaussian"
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -159,22 +150,6 @@ class AOClassifier(ClassifierMixin, _AO):
     >>> AOClassifier(alpha=0.01).fit(X, y).predict_proba(X[:1]).round(2)
     array([[0.97, 0.03]])
     """
-
-    def __init__(
-        self,
-        alpha: float | str = "cv",
-        *,
-        gamma: float | Sequence[float] = 2.0,
-        alphas: int | ArrayLike = 100,
-        cv: Any = 5,
-        fit_intercept: bool = True,
-        standardize: bool = True,
-        tol: float = 1e-8,
-        max_iter: int = 1000,
-        random_state: Any = 0,
-    ) -> None:
-        self.gamma = gamma
-        self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from dataclasses import KW_ONLY, dataclass
 from itertools import takewhile
 from traceback import walk_stack
 from typing import TYPE_CHECKING, Any, Self
@@ -20,14 +21,18 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@dataclass(eq=False, repr=False)
 class LinearModel(BaseEstimator):
-    """A model whose prediction is a function of b₀ + Xβ."""
+    """A model whose prediction is a function of b₀ + Xβ.
 
-    fit_intercept: bool
-    standardize: bool
-    random_state: Any
-    coef_: Floats
-    intercept_: float
+    The parameters are the fields of a dataclass, so a subclass declares only those that it adds.
+    """
+
+    _: KW_ONLY
+    cv: Any = 5
+    fit_intercept: bool = True
+    standardize: bool = True
+    random_state: Any = 0
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -1,10 +1,9 @@
 """The multi screen penalty, from the chapter ``msp``."""
 
 import copy
-from typing import Any
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._support import require
@@ -19,10 +18,13 @@ _LADDER: Floats = 0.7 ** np.arange(7.0)  # first guesses at the noise level, ove
 _FLOOR = 1e-6  # the least noise level, likewise
 
 
+@dataclass(eq=False, repr=False)
 class Screened(SizedModel):
     """A lasso, and then lassos on its support with the weights 1/|β̂ⱼ|."""
 
-    initial_alpha: float | str | None
+    _: KW_ONLY
+    initial_alpha: float | str | None = None
+    max_iter: int = 100_000
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
@@ -84,6 +86,7 @@ class Screened(SizedModel):
         return data.memo.setdefault("noise", float(unit * sigma))
 
 
+@dataclass(eq=False, repr=False)
 class MSP(Screened):
     """The multi screen penalty: a lasso, then L + α Σ|βⱼ|/|β̂ⱼ| on the survivors until they settle.
 
@@ -131,22 +134,7 @@ class MSP(Screened):
 
     _rules = ("auto", *CV_RULES)
 
-    def __init__(
-        self,
-        alpha: float | str = "auto",
-        *,
-        initial_alpha: float | str | None = None,
-        n_features: int | None = None,
-        alphas: int | ArrayLike = 100,
-        cv: Any = 5,
-        fit_intercept: bool = True,
-        standardize: bool = True,
-        tol: float = 1e-8,
-        max_iter: int = 100_000,
-        random_state: Any = 0,
-    ) -> None:
-        self.initial_alpha, self.n_features = initial_alpha, n_features
-        self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
+    alpha: float | str = "auto"
 
     def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         return self._screen(data, self._first_levels(data, alphas), alphas, self.max_iter)

@@ -1,7 +1,7 @@
 """Estimators with a penalty level α: paths over it, and the choice of it."""
 
 import copy
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from numbers import Integral
 from typing import Any, ClassVar, Self
 
@@ -44,6 +44,7 @@ class Path:
     scales: Floats
 
 
+@dataclass(eq=False, repr=False)
 class PathModel(LinearModel):
     """A method that is solved along falling values of α.
 
@@ -55,20 +56,11 @@ class PathModel(LinearModel):
     # A second parameter, which may be a list to tune over, and the limits on its values.
     _shape: ClassVar[tuple[str, dict[str, Any]] | None] = None
 
-    def _set_common(
-        self,
-        alpha: float | str,
-        alphas: int | ArrayLike,
-        cv: Any,
-        fit_intercept: bool,
-        standardize: bool,
-        tol: float,
-        max_iter: int,
-        random_state: Any,
-    ) -> None:
-        self.alpha, self.alphas, self.cv, self.random_state = alpha, alphas, cv, random_state
-        self.fit_intercept, self.standardize = fit_intercept, standardize
-        self.tol, self.max_iter = tol, max_iter
+    alpha: float | str = "cv"
+    _: KW_ONLY
+    alphas: int | ArrayLike = 100
+    tol: float = 1e-8
+    max_iter: int = 1000
 
     def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         raise NotImplementedError

@@ -1,7 +1,7 @@
 """The layer between the rank methods and their engine."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,17 +18,21 @@ from .rules import CV_RULES
 from .tuning import Fits, Span
 
 
+@dataclass(eq=False, repr=False)
 class RankModel(Regressor, PathModel):
     """A method on the rank loss, with the parameters that `RankLasso` describes."""
 
     _rules = ("auto", *CV_RULES)
-    penalty_factor: ArrayLike | None
-    alpha0: float
-    const_lambda: float
-    times: int
-    solver: str
-    incomplete: bool
-    const_incomplete: float
+
+    alpha: float | str = "auto"
+    _: KW_ONLY
+    penalty_factor: ArrayLike | None = None
+    alpha0: float = 0.1
+    const_lambda: float = 1.01
+    times: int = 500
+    solver: str = "exact"
+    incomplete: bool = False
+    const_incomplete: float = 10
 
     def _check_parameters(self) -> None:
         super()._check_parameters()

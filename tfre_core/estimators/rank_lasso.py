@@ -1,9 +1,6 @@
 """The rank lasso, from the chapter ``tfre``."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..solvers.compiled import Floats
 from .problem import Standardised
@@ -51,30 +48,6 @@ class RankLasso(RankModel):
     >>> model.summary().query("selected").index.tolist()
     ['lcavol', 'lweight', 'svi']
     """
-
-    def __init__(
-        self,
-        alpha: float | str = "auto",
-        *,
-        penalty_factor: ArrayLike | None = None,
-        alpha0: float = 0.1,
-        const_lambda: float = 1.01,
-        times: int = 500,
-        solver: str = "exact",
-        incomplete: bool = False,
-        const_incomplete: float = 10,
-        alphas: int | ArrayLike = 100,
-        cv: Any = 5,
-        fit_intercept: bool = True,
-        standardize: bool = True,
-        tol: float = 1e-8,
-        max_iter: int = 1000,
-        random_state: Any = 0,
-    ) -> None:
-        self.penalty_factor = penalty_factor
-        self.alpha0, self.const_lambda, self.times = alpha0, const_lambda, times
-        self.solver, self.incomplete, self.const_incomplete = solver, incomplete, const_incomplete
-        self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
 
     def _choose(self, data: Standardised) -> Choice:
         if self.alpha == "auto":

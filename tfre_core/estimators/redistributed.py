@@ -1,8 +1,8 @@
 """The soft-threshold elastic net, from the chapter ``soft_threshold``."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,6 +30,7 @@ def _grid(name: str, value: object, default: Floats) -> Floats:
     return np.unique(values)[::-1]
 
 
+@dataclass(eq=False, repr=False)
 class RedistributedElasticNet(Regressor):
     """Soft-thresholds the small least-squares coefficients, and gives their total to the rest.
 
@@ -77,23 +78,12 @@ class RedistributedElasticNet(Regressor):
     array([0.  , 0.  , 0.75, 0.  , 0.75, 0.  ])
     """
 
-    def __init__(
-        self,
-        l1_ratio: float | Sequence[float] | str = "cv",
-        threshold: float | Sequence[float] | str = "cv",
-        *,
-        correction: str = "redistribution",
-        cv: Any = 5,
-        n_repeats: int = 3,
-        selection: str = "mean",
-        fit_intercept: bool = True,
-        standardize: bool = True,
-        random_state: Any = 0,
-    ) -> None:
-        self.l1_ratio, self.threshold, self.correction = l1_ratio, threshold, correction
-        self.cv, self.n_repeats, self.selection = cv, n_repeats, selection
-        self.fit_intercept, self.standardize = fit_intercept, standardize
-        self.random_state = random_state
+    l1_ratio: float | Sequence[float] | str = "cv"
+    threshold: float | Sequence[float] | str = "cv"
+    _: KW_ONLY
+    correction: str = "redistribution"
+    n_repeats: int = 3
+    selection: str = "mean"
 
     def _check_parameters(self) -> None:
         super()._check_parameters()

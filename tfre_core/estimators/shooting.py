@@ -1,7 +1,7 @@
 """The lasso and bridge regression, from the chapter ``shooting``."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,7 @@ from .least_squares import PenalisedLeastSquares
 from .problem import Standardised
 
 
+@dataclass(eq=False, repr=False)
 class ShootingLasso(Regressor, PenalisedLeastSquares):
     """The lasso: minimises ‖y − b₀ − Xβ‖²/(2n) + α Σ wⱼ|βⱼ|.
 
@@ -68,26 +69,14 @@ class ShootingLasso(Regressor, PenalisedLeastSquares):
     True
     """
 
-    def __init__(
-        self,
-        alpha: float | str = "cv",
-        *,
-        penalty_factor: ArrayLike | None = None,
-        alphas: int | ArrayLike = 100,
-        cv: Any = 5,
-        fit_intercept: bool = True,
-        standardize: bool = True,
-        tol: float = 1e-8,
-        max_iter: int = 1000,
-        random_state: Any = 0,
-    ) -> None:
-        self.penalty_factor = penalty_factor
-        self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
+    _: KW_ONLY
+    penalty_factor: ArrayLike | None = None
 
     def _penalty(self, data: Standardised) -> Penalty:
         return Penalty.lasso(require.penalty_factor(self.penalty_factor, data.X.shape[1]))
 
 
+@dataclass(eq=False, repr=False)
 class Bridge(Regressor, PenalisedLeastSquares):
     """Bridge regression: minimises ‖y − b₀ − Xβ‖²/(2n) + α Σ wⱼ|βⱼ|^γ.
 
@@ -117,23 +106,9 @@ class Bridge(Regressor, PenalisedLeastSquares):
 
     _shape = ("gamma", {"at_least": 1})
 
-    def __init__(
-        self,
-        alpha: float | str = "cv",
-        *,
-        gamma: float | Sequence[float] = 1.5,
-        penalty_factor: ArrayLike | None = None,
-        alphas: int | ArrayLike = 100,
-        cv: Any = 5,
-        fit_intercept: bool = True,
-        standardize: bool = True,
-        tol: float = 1e-8,
-        max_iter: int = 1000,
-        random_state: Any = 0,
-    ) -> None:
-        self.gamma = gamma
-        self.penalty_factor = penalty_factor
-        self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
+    _: KW_ONLY
+    gamma: float | Sequence[float] = 1.5
+    penalty_factor: ArrayLike | None = None
 
     def _penalty(self, data: Standardised) -> Penalty:
         w = require.penalty_factor(self.penalty_factor, data.X.shape[1])

@@ -1,5 +1,7 @@
 """Non-convex methods, whose α may also be chosen to give a model of a stated size."""
 
+from dataclasses import KW_ONLY, dataclass
+
 import numpy as np
 
 from .._support import require
@@ -13,11 +15,14 @@ from .problem import Standardised
 from .tuning import Choice, Span, by_size
 
 
+@dataclass(eq=False, repr=False)
 class SizedModel(Regressor, PathModel):
     """A method built from lassos, with the parameter ``n_features``."""
 
     _convex = False
-    n_features: int | None
+
+    _: KW_ONLY
+    n_features: int | None = None
 
     def _check_parameters(self) -> None:
         super()._check_parameters()

@@ -1,6 +1,7 @@
 """The rank lasso with a second stage that removes its bias, from the chapter ``tfre``."""
 
-from typing import Any, NamedTuple
+from dataclasses import KW_ONLY, dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +24,7 @@ NORMAL_MAD = 0.6745  # the median of |N(0, 1)|
 _TIE = 1e-7  # HBICs that differ by less than the solver's error tie, and the largest η wins
 
 
+@dataclass(eq=False, repr=False)
 class TFRE(RankModel):
     """Tuning-free robust and efficient regression: the rank lasso, then a reweighted refit.
 
@@ -72,34 +74,11 @@ class TFRE(RankModel):
     (array([0, 1]), array([ 3., -3.]))
     """
 
-    def __init__(
-        self,
-        alpha: float | str = "auto",
-        *,
-        second_stage: str = "scad",
-        a: float = 3.7,
-        eta_list: ArrayLike | None = None,
-        const_hbic: float = 6,
-        penalty_factor: ArrayLike | None = None,
-        alpha0: float = 0.1,
-        const_lambda: float = 1.01,
-        times: int = 500,
-        solver: str = "exact",
-        incomplete: bool = False,
-        const_incomplete: float = 10,
-        alphas: int | ArrayLike = 100,
-        cv: Any = 5,
-        fit_intercept: bool = True,
-        standardize: bool = True,
-        tol: float = 1e-8,
-        max_iter: int = 1000,
-        random_state: Any = 0,
-    ) -> None:
-        self.second_stage, self.a = second_stage, a
-        self.eta_list, self.const_hbic, self.penalty_factor = eta_list, const_hbic, penalty_factor
-        self.alpha0, self.const_lambda, self.times = alpha0, const_lambda, times
-        self.solver, self.incomplete, self.const_incomplete = solver, incomplete, const_incomplete
-        self._set_common(alpha, alphas, cv, fit_intercept, standardize, tol, max_iter, random_state)
+    _: KW_ONLY
+    second_stage: str = "scad"
+    a: float = 3.7
+    eta_list: ArrayLike | None = None
+    const_hbic: float = 6
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
