@@ -101,8 +101,56 @@ def rank_programme(X, y, lam, pairs=None):
     i, k = np.triu_indices(len(y), 1) if pairs is None else pairs
     D, m = X[i] - X[k], i.size
     tight = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
-    result = linprog(
-        y[k] - y[i], np.vstack([D.T, -D.T]), m * np.tile(lam, 2), bounds=(-1, 1), options=tight
-    )
+    programme = y[k] - y[i], np.vstack([D.T, -D.T]), m * np.tile(lam, 2)
+    result = linprog(*programme, bounds=(-1, 1), options=tight | {"maxiter": 20_000})
+    if not result.success:  # on a degenerate problem the simplex method can cycle
+        result = linprog(
+            *programme, bounds=(-1, 1), method="highs-ipm", options={"maxiter": 20_000}
+        )
     plus, minus = np.split(-result.ineqlin.marginals, 2)
     return plus - minus, -result.fun / m
+
+
+def uneven_weights(seed, n, spread=1.0):
+    """Log-normal weights, about a fifth of them zero."""
+    rng = np.random.default_rng(seed)
+    return np.exp(spread * rng.standard_normal(n)) * ((rng.random(n) > 0.2) | (np.arange(n) < 3))
+
+
+def weighted_loss(kind, y, eta, v):
+    """Return the loss of the linear predictor, as a cvxpy expression."""
+    if kind == "rank":
+        i, k = np.triu_indices(len(y), 1)
+        e, w = y - eta, v[i] * v[k]
+        return w[w > 0] / w.sum() @ cp.abs(e[i[w > 0]] - e[k[w > 0]])
+    if kind == "squares":
+        return v / v.sum() @ cp.square(y - eta) / 2
+    return v / v.sum() @ ((cp.exp if kind == "poisson" else cp.logistic)(eta) - cp.multiply(y, eta))
+
+
+def weighted_deviations(X, v):
+    return np.sqrt(np.average((X - np.average(X, axis=0, weights=v)) ** 2, axis=0, weights=v))
+
+
+def excess_over_conic(model, kind, X, y, v, a, b=None, gamma=2.0):
+    """Return a fit's objective less Clarabel's, over the empty model's loss.
+
+    The penalty Σ a|β| + b|β|^γ applies to the coefficients of the standardised columns.
+    """
+    scales = weighted_deviations(X, v) if model.standardize else np.ones(X.shape[1])
+    scales = np.where(scales > 1e-12, scales, 1.0)
+    beta, intercept = (
+        cp.Variable(X.shape[1], nonneg=getattr(model, "positive", False)),
+        cp.Variable(),
+    )
+    b = 0 * a if b is None else b
+    eta = X / scales @ beta + intercept * (model.fit_intercept and kind != "rank")
+    loss = weighted_loss(kind, y, eta, v)
+
+    def objective(coef, constant):
+        beta.value, intercept.value = coef, constant
+        return loss.value + penalty_value(coef, a, b, gamma)
+
+    least = objective(conic_minimiser(loss, beta, a, b, gamma), intercept.value)
+    size = objective(0 * a, np.average(y, weights=v)) if kind in ("rank", "squares") else 1.0
+    return (objective(model.coef_ * scales, model.intercept_) - least) / max(size, 1e-9)

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from ._support import require
 from ._support.arrays import read_features
+from .solvers.centred import dense
 from .solvers.compiled import Floats
 from .solvers.scaling import standardise_columns
 
@@ -17,9 +18,13 @@ __all__ = ["AOPenalty"]
 _BLOCK = 2**21  # correlations held at once
 
 
-def _pair_weights(X: Floats) -> tuple[Floats, Floats]:
-    """Return Σ(1 − |ρⱼₖ|) and Σ|ρⱼₖ| over k ≠ j. A constant column is in no pair."""
-    Z = standardise_columns(X, centre=True, scale=True)[0]
+def _pair_weights(X: Floats, v: Floats) -> tuple[Floats, Floats]:
+    """Return Σ(1 − |ρⱼₖ|) and Σ|ρⱼₖ| over k ≠ j, with weights v on the rows.
+
+    A constant column is in no pair.
+    """
+    Z = dense(standardise_columns(X, v, centre=True, scale=True)[0])
+    Z *= np.sqrt(v)[:, None]
     (n, p), varies = Z.shape, Z.any(axis=0)
     b, width = np.zeros(p), max(_BLOCK // p, 1)
     for start in range(0, p, width):
@@ -82,7 +87,7 @@ class AOPenalty:
         """Return aⱼ = Σ(1 − |ρⱼₖ|) and bⱼ = Σ|ρⱼₖ|, summed over the other columns that vary."""
         features = read_features(X)
         _require_a_pair(features)
-        return _pair_weights(features)
+        return _pair_weights(features, np.ones(len(features)))
 
     def value(self, beta: ArrayLike, X: ArrayLike) -> float:
         """Return the penalty of the coefficients β."""

@@ -22,6 +22,11 @@ from tfre_core import (
 
 UNIT_FREE = [ShootingLasso(), Bridge(), RankLasso(), TFRE(), RedistributedElasticNet(), MSP()]
 MODELS = [*UNIT_FREE, AORegressor(), *(getattr(baselines, name)() for name in baselines.__all__)]
+# Where a whole weight is not a repeated row. In the check's data RankLasso() is empty either way.
+NOT_REPEATED = {
+    "TFRE()": "a row and its copy would count as a pair, and as two draws of the noise",
+    "MSP()": "its level is σ̂² log p / n, and copies would add to n",
+}
 pytestmark = pytest.mark.filterwarnings("error")
 
 
@@ -41,8 +46,13 @@ def data():
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning", "default")
+@pytest.mark.parametrize("model", [*MODELS, MSP("cv")], ids=repr)
 def test_follows_scikit_learn(model):
-    check_estimator(model, on_skip=None)
+    reason = NOT_REPEATED.get(repr(model))
+    checks = [f"check_sample_weight_equivalence_on_{form}_data" for form in ("dense", "sparse")]
+    expected = dict.fromkeys(checks, reason) if reason else {}
+    results = check_estimator(model, on_skip=None, expected_failed_checks=expected)
+    assert {r["check_name"] for r in results if r["status"] == "xfail"} == set(expected)
 
 
 def read_only(array):
@@ -141,6 +151,7 @@ IMPOSSIBLE = [
     ("a", 0), ("n_features", 0),
     ("initial_alpha", "cv"), ("eta_list", [-1]), ("const_hbic", 0),
     ("l1_ratio", 1.5), ("l1_ratio", [0.5, 2]),
+    ("positive", "yes"),
     ("threshold", -0.1), ("n_repeats", 0), ("selection", "median"), ("correction", None),
 ]  # fmt: skip
 

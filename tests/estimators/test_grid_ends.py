@@ -36,7 +36,9 @@ def test_the_default_grid_grows_until_it_holds_the_minimum(model):
     # The grown grid is one geometric sequence, and gives what it would if passed whole.
     np.testing.assert_allclose(np.diff(np.log(tuning.alphas), 2), 0, atol=1e-9)
     whole = clone(model).set_params(alphas=tuning.alphas).fit(X, y).tuning_
-    np.testing.assert_allclose(whole.scores, tuning.scores, rtol=1e-4)
+    # Far below the minimum α is under 1e-12, where no gap can pin these collinear columns down.
+    near = slice(tuning.index + 20)
+    np.testing.assert_allclose(whole.scores[near], tuning.scores[near], rtol=1e-4)
 
 
 def test_a_grid_that_may_grow_no_more_warns(monkeypatch):

@@ -78,6 +78,14 @@ def test_path_equals_the_exact_piecewise_linear_path(n, p):
     np.testing.assert_allclose(ours.coefs, coefs.T, atol=1e-7)
 
 
+@pytest.mark.parametrize("kind", ["plain", "collinear", "low rank", "repeated rows"])
+def test_unpenalised_columns_may_depend_on_each_other(kind):
+    for seed in range(150):
+        X, y = awkward_problem(seed, 6, 60, kind)
+        penalty = Penalty.lasso(1.0 * (np.arange(60) % 5 > 0))
+        assert solve_path(X, y, np.array([0.01]), penalty, 1e-8, 1000).gaps[0] <= 1e-8
+
+
 def test_levels_may_come_in_any_order_and_repeat():
     X, y = awkward_problem(2, 50, 40, "plain")
     alphas, weights = np.array([0.01, 0.5, 0.0, 0.5, 0.1]), Penalty.lasso(np.ones(40))
@@ -94,7 +102,7 @@ def test_shot_minimises_the_problem_in_one_coordinate(z, gamma):
         return 0.35 * t**2 - z * t + 0.3 * abs(t) + 0.5 * abs(t) ** gamma
 
     best = minimize_scalar(f, bounds=(-9, 9), options={"xatol": 1e-10})
-    assert shoot(z, 0.7, 0.3, 0.5, gamma) == pytest.approx(best.x, abs=1e-6)
+    assert shoot(z, 0.7, 0.3, 0.5, gamma, False) == pytest.approx(best.x, abs=1e-6)
 
 
 def test_factor_follows_additions_and_removals():

@@ -1,6 +1,7 @@
 """From what a user passes to checked arrays, with errors that name the row and the column."""
 
 import math
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -11,22 +12,25 @@ from sklearn.utils.validation import check_array, column_or_1d
 from ..solvers.compiled import Floats
 
 
-def _refuse_non_finite(name: str, array: Floats, original: Any) -> None:
+def _refuse_non_finite(name: str, array: Any, original: Any) -> None:
     # A sum of squares is the quickest pass there is, and is finite only if every entry is.
-    flat = array.ravel("K")
-    if math.isfinite(np.vdot(flat, flat)):
+    flat = array.data if sparse.issparse(array) else array.ravel("K")
+    if math.isfinite(np.vdot(flat, flat)) or not (count := np.count_nonzero(~np.isfinite(flat))):
         return
-    bad = np.argwhere(~np.isfinite(array))
-    if len(bad):
-        place = f"row {bad[0, 0]}"
-        if array.ndim == 2:
-            j = int(bad[0, 1])
-            place += f", column {original.columns[j] if hasattr(original, 'columns') else j!r}"
-        kind = "NaN" if np.isnan(array[tuple(bad[0])]) else "infinity"
-        raise ValueError(
-            f"{name} contains {kind} at {place} (counting from 0); {len(bad)} of its values are "
-            "not finite. Drop those rows or fill the values in."
-        )
+    if sparse.issparse(array):
+        k = np.isfinite(flat).argmin()
+        first = (array.indptr.searchsorted(k, "right") - 1, array.indices[k])
+    else:
+        first = np.argwhere(~np.isfinite(array))[0]
+    place = f"row {first[0]}"
+    if array.ndim == 2:
+        j = int(first[1])
+        place += f", column {original.columns[j] if hasattr(original, 'columns') else j!r}"
+    kind = "NaN" if np.isnan(array[tuple(first)]) else "infinity"
+    raise ValueError(
+        f"{name} contains {kind} at {place} (counting from 0); {count} of its values are "
+        "not finite. Drop those rows or fill the values in."
+    )
 
 
 def _refuse_non_numeric(X: Any) -> None:
@@ -51,16 +55,17 @@ def _is_plain(array: Any, ndim: int) -> bool:
     )
 
 
-def read_features(X: Any) -> Floats:
-    """Return X as a dense, finite, contiguous float matrix. It may be the caller's own array."""
+def read_features(X: Any, keep_sparse: bool = False) -> Any:
+    """Return X as a finite float matrix, contiguous or CSR. It may be the caller's own array."""
     array = X
     if not _is_plain(X, 2):
         _refuse_non_numeric(X)
-        dense = X.toarray() if sparse.issparse(X) else X
-        if np.ma.isMaskedArray(dense):
-            dense = np.ma.filled(dense.astype(float), np.nan)
-        array = check_array(dense, dtype=np.float64, ensure_all_finite=False, input_name="X")
+        if np.ma.isMaskedArray(X):
+            array = np.ma.filled(X.astype(float), np.nan)
+        array = check_array(array, "csr", dtype=np.float64, ensure_all_finite=False, input_name="X")
     _refuse_non_finite("X", array, X)
+    if sparse.issparse(array):
+        return sparse.csr_array(array) if keep_sparse else array.toarray()
     return array if array.flags.forc else np.ascontiguousarray(array)
 
 
@@ -85,3 +90,50 @@ def read_response(y: Any, n: int) -> Floats:
         raise ValueError(f"y must hold numbers only: {error}") from None
     _refuse_non_finite("y", array, y)
     return array
+
+
+def _one_per_row(name: str, values: Any, n: int) -> NDArray[Any]:
+    """Return n values of any type, none of them missing."""
+    import pandas as pd
+
+    array = np.asarray(values)
+    if array.dtype.kind in "US":  # a NaN among text would have become text too
+        array = np.asarray(values, object)
+    if array.shape != (n,):
+        found = f"{array.size} values" if array.ndim == 1 else f"the shape {array.shape}"
+        raise ValueError(f"X has {n} rows but {name} has {found}; it needs one for each row.")
+    missing = pd.isna(array) | (
+        np.ma.getmaskarray(values) if np.ma.isMaskedArray(values) else False
+    )
+    if missing.any():
+        raise ValueError(
+            f"{name} is missing (NaN) at row {missing.argmax()} (counting from 0), and in "
+            f"{missing.sum()} rows in all. Drop those rows or fill the values in."
+        )
+    return array
+
+
+def read_groups(groups: Any, n: int) -> NDArray[Any] | None:
+    """Return each row's group, if there are groups."""
+    return None if groups is None else _one_per_row("groups", groups, n)
+
+
+def read_weights(sample_weight: Any, n: int) -> Floats:
+    """Return n weights from 0 to 1. A single number stands for equal weights."""
+    if sample_weight is None:
+        return np.ones(n)
+    given = np.full(n, sample_weight) if isinstance(sample_weight, Real) else sample_weight
+    values = _one_per_row("sample_weight", given, n)
+    try:
+        weights = values.astype(
+            np.float64, casting="unsafe" if values.dtype == object else "same_kind"
+        )
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"sample_weight must hold numbers only: {error}") from None
+    _refuse_non_finite("sample_weight", weights, None)
+    if weights.min() < 0:
+        row = np.argmax(weights < 0)
+        raise ValueError(f"sample_weight must not be negative, but row {row} has {weights[row]:g}.")
+    if not weights.any():
+        raise ValueError("sample_weight is zero in every row, which leaves nothing to fit.")
+    return weights / weights.max()

@@ -40,7 +40,8 @@ class ElasticNet(Regressor, PenalisedLeastSquares):
 
     _: KW_ONLY
     l1_ratio: float | Sequence[float] = 0.5
+    positive: bool = False
 
     def _penalty(self, data: Standardised) -> Penalty:
         share = np.full(data.X.shape[1], np.asarray(self.l1_ratio, float).item())
-        return Penalty(share, (1 - share) / 2, 2.0)
+        return Penalty(share, (1 - share) / 2, 2.0, bool(self.positive))

@@ -30,8 +30,8 @@ class AdaptiveLasso(Screened):
 class PostLasso(SizedModel):
     """Least squares on the columns that the lasso selects.
 
-    The parameters are those of :class:`~tfre_core.ShootingLasso` without ``penalty_factor``, and
-    ``n_features`` as in :class:`~tfre_core.MSP`.
+    The parameters are those of :class:`~tfre_core.ShootingLasso` without ``penalty_factor`` and
+    ``positive``, and ``n_features`` as in :class:`~tfre_core.MSP`.
 
     Examples
     --------

@@ -1,7 +1,7 @@
 """Regression and classification with the AO penalty, from the chapter ``ao``."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -12,13 +12,13 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.multiclass import check_classification_targets
 
 from .._support import require
-from .._support.arrays import read_labels, read_response
+from .._support.arrays import read_labels, read_response, read_weights
 from ..penalties import _pair_weights, _require_a_pair
 from ..solvers.compiled import Floats
 from ..solvers.coordinate import Penalty
 from ..solvers.glm import BINOMIAL, POISSON, Family, GlmSolver
 from .base import Regressor, warn
-from .least_squares import PenalisedLeastSquares, span
+from .least_squares import PenalisedLeastSquares
 from .problem import Problem, Standardised
 from .rules import CV_RULES
 from .tuning import Fits, Span
@@ -29,6 +29,7 @@ class _AO(PenalisedLeastSquares):
     """The AO penalty on the squared loss, or on the deviance of a family."""
 
     _shape = ("gamma", {"above": 1})
+    _sparse = False
 
     _: KW_ONLY
     gamma: float | Sequence[float] = 2.0
@@ -41,14 +42,14 @@ class _AO(PenalisedLeastSquares):
             require.number("alpha", self.alpha, at_least=0, rules=CV_RULES)
         super()._check_parameters()
 
-    def _read(self, X: ArrayLike, y: ArrayLike) -> Standardised:
-        data = super()._read(X, y)
+    def _read(self, X: Any, y: Any, sample_weight: Any, groups: Any = None) -> Standardised:
+        data = super()._read(X, y, sample_weight, groups)
         _require_a_pair(data.raw.X)
         return data
 
     def _penalty(self, data: Standardised) -> Penalty:
         if "ao" not in data.memo:
-            data.memo["ao"] = _pair_weights(data.X)
+            data.memo["ao"] = _pair_weights(data.raw.X, data.raw.weights)
         a, b = data.memo["ao"]
         return Penalty(a, b, np.asarray(self.gamma, float).item())
 
@@ -60,13 +61,19 @@ class _AO(PenalisedLeastSquares):
     def _span(self, data: Standardised) -> Span:
         if family := self._family():
             # The gradient at the empty model is that of least squares on its residuals.
-            empty = data.y.mean() if self.fit_intercept else family.mean(np.zeros(1))
-            return span(data.X, data.y - empty, self._penalty(data))
+            empty = (
+                np.average(data.y, weights=data.weights)
+                if self.fit_intercept
+                else family.mean(np.zeros(1))
+            )
+            data = replace(data, y=data.y - empty).unweighted()
         return super()._span(data)
 
     def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         if family := self._family():
-            solver = GlmSolver(data.X, data.y, family, self._penalty(data), self.fit_intercept)
+            solver = GlmSolver(
+                data.X, data.y, data.weights, family, self._penalty(data), self.fit_intercept
+            )
             return Fits(*solver.path(alphas, self.tol, self.max_iter))
         return super()._solve(data, alphas)
 
@@ -115,12 +122,12 @@ class AORegressor(Regressor, _AO):
         require.choice("family", self.family, ("gaussian", "poisson"))
         return POISSON if self.family == "poisson" else None
 
-    def _read_response(self, y: ArrayLike, n: int) -> Floats:
-        response = read_response(y, n)
+    def _read_response(self, y: ArrayLike, weights: Floats) -> Floats:
+        response = read_response(y, weights.size)
         if self._family() and response.min() < 0:
             row = response.argmin()
             raise ValueError(f"family='poisson' needs y ≥ 0, but row {row} has {response[row]:g}.")
-        if self._family() and not response.any():
+        if self._family() and not response[weights > 0].any():
             raise ValueError("family='poisson' needs a y above zero, but every count is zero.")
         return response
 
@@ -159,22 +166,30 @@ class AOClassifier(ClassifierMixin, _AO):
     def _family(self) -> Family:
         return BINOMIAL
 
-    def _read_response(self, y: ArrayLike, n: int) -> Floats:
-        labels = read_labels(y, n)
+    def _read_response(self, y: ArrayLike, weights: Floats) -> Floats:
+        labels = read_labels(y, weights.size)
         if labels.dtype.kind == "f":
-            read_response(labels, n)  # names the row of a missing label
+            read_response(labels, weights.size)  # names the row of a missing label
         check_classification_targets(labels)
-        classes, codes = np.unique(labels, return_inverse=True)
+        classes = np.unique(labels[weights > 0])
         if classes.size != 2:
             found = "one class" if classes.size == 1 else f"{classes.size} classes"
             raise ValueError(f"Only binary classification is supported, but y has {found}.")
-        return codes.astype(float)
+        return (labels == classes[1]).astype(float)
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+    ) -> Self:
         """Fit the model to two classes with any labels, first choosing α if a rule is named."""
-        super().fit(X, y)
-        self.classes_ = np.unique(np.asarray(y))
-        if self.alpha_ == 0 and np.abs(self.decision_function(X)).max() > 20:
+        super().fit(X, y, sample_weight, groups)
+        labels = np.asarray(y).ravel()
+        kept = read_weights(sample_weight, labels.size) > 0
+        self.classes_ = np.unique(labels[kept])
+        if self.alpha_ == 0 and np.abs(self.decision_function(X)[kept]).max() > 20:
             warn(
                 "Some fitted probabilities are 0 or 1. The classes may be separable, and then no "
                 "finite unpenalised fit is best. Use an alpha above zero.",

@@ -5,15 +5,15 @@ import warnings
 from dataclasses import KW_ONLY, dataclass
 from itertools import takewhile
 from traceback import walk_stack
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._support import require
-from .._support.arrays import read_features, read_response
+from .._support.arrays import read_features, read_groups, read_response, read_weights
 from ..solvers.compiled import Floats
 from .problem import Problem, Standardised
 
@@ -27,6 +27,12 @@ class LinearModel(BaseEstimator):
 
     The parameters are the fields of a dataclass, so a subclass declares only those that it adds.
     """
+
+    _sparse: ClassVar[bool] = True  # whether sparse X stays sparse in a fit
+    # Tells SelectFromModel to keep every coefficient that is not zero.
+    penalty: ClassVar[str] = "l1"
+    # With routing, groups that are meant for a search's splitter need no word from the user.
+    __metadata_request__fit: ClassVar[dict[str, bool]] = {"groups": False}
 
     _: KW_ONLY
     cv: Any = 5
@@ -45,16 +51,20 @@ class LinearModel(BaseEstimator):
     def _check_parameters(self) -> None:
         require.flag("fit_intercept", self.fit_intercept)
         require.flag("standardize", self.standardize)
+        require.flag("positive", getattr(self, "positive", False))
         require.seed(self.random_state)
 
-    def _read(self, X: ArrayLike, y: ArrayLike) -> Standardised:
+    def _read(self, X: Any, y: Any, sample_weight: Any, groups: Any = None) -> Standardised:
         """Check the parameters and the data, and return the problem that the engine sees."""
         self._check_parameters()
-        features = read_features(X)
-        return self._standardise(Problem(features, self._read_response(y, len(features)), X))
+        features = read_features(X, self._sparse)
+        n = features.shape[0]
+        weights, labels = read_weights(sample_weight, n), read_groups(groups, n)
+        response = self._read_response(y, weights)
+        return self._standardise(Problem.of(features, response, weights, labels, X))
 
-    def _read_response(self, y: ArrayLike, n: int) -> Floats:
-        return read_response(y, n)
+    def _read_response(self, y: ArrayLike, weights: Floats) -> Floats:
+        return read_response(y, weights.size)
 
     def _standardise(self, problem: Problem) -> Standardised:
         return problem.for_least_squares(self.fit_intercept, self.standardize)
@@ -66,19 +76,31 @@ class LinearModel(BaseEstimator):
     def _report(self, shortfall: float) -> None:
         """Warn if that gap is too large."""
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+    ) -> Self:
         """Fit the model, first tuning whatever its parameters leave open.
 
         Parameters
         ----------
         X : array-like or sparse matrix of shape (n, p)
         y : array-like of shape (n,)
+        sample_weight : array-like of shape (n,), optional
+            The rows' weights in the loss, the scaling and the folds' scores. Only their ratios
+            matter, and a row with zero weight is dropped.
+        groups : array-like of shape (n,), optional
+            Labels of rows that belong together. With a number of folds, no group is split between
+            two. A splitter such as ``GroupKFold`` receives the labels.
 
         Returns
         -------
         self
         """
-        self._report(self._fit(self._read(X, y)))
+        self._report(self._fit(self._read(X, y, sample_weight, groups)))
         return self
 
     def _store(self, data: Standardised, coef: Floats, intercept: float) -> None:
@@ -95,13 +117,19 @@ class LinearModel(BaseEstimator):
     def _linear_predictor(self, X: ArrayLike) -> Floats:
         check_is_fitted(self)
         validate_data(self, X, skip_check_array=True, reset=False, ensure_2d=False)
-        features = read_features(X)
+        features = read_features(X, keep_sparse=True)
         if features.shape[1] != self.n_features_in_:
             raise ValueError(
                 f"X has {features.shape[1]} features, but {type(self).__name__} is expecting "
                 f"{self.n_features_in_} features as input."
             )
         return features @ self.coef_ + self.intercept_
+
+    def get_support(self, indices: bool = False) -> NDArray[Any]:
+        """Return which features have a coefficient that is not zero, as a mask or as positions."""
+        check_is_fitted(self)
+        require.flag("indices", indices)
+        return np.flatnonzero(self.coef_) if indices else self.coef_ != 0
 
     def summary(self) -> "pd.DataFrame":
         """Return the coefficients as a table by feature name.
@@ -119,7 +147,7 @@ class LinearModel(BaseEstimator):
         columns = {
             "coef": self.coef_,
             "scaled_coef": self.coef_ * self._scales,
-            "selected": self.coef_ != 0,
+            "selected": self.get_support(),
         }
         return pd.DataFrame(columns, index=pd.Index(names, name="feature"))
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._support import require
+from ..solvers.columns import products
 from ..solvers.compiled import Floats
 from ..solvers.screening import Screen
 from .problem import Standardised
@@ -24,6 +25,7 @@ class Screened(SizedModel):
 
     _: KW_ONLY
     initial_alpha: float | str | None = None
+    positive: bool = False
     max_iter: int = 100_000
 
     def _check_parameters(self) -> None:
@@ -48,31 +50,33 @@ class Screened(SizedModel):
         # With no penalty the first fit is least squares, which a step would leave as it is.
         idle = (first == 0) & (alphas == 0)
         starts = lasso.coefs * ~idle[:, None] if idle.any() else lasso.coefs
-        coefs, moves, counts = Screen(data.X, data.y, starts).run(alphas, starts, self.tol, steps)
-        coefs[idle] = lasso.coefs[idle]
+        screen = Screen(data.X, data.y, starts, self.positive)
+        coefs, moves, counts = screen.run(alphas, starts, self.tol, steps)
+        coefs[idle], gaps = lasso.coefs[idle], np.maximum(lasso.gaps, screen.shortfall)
         finished = steps < self.max_iter  # the method itself stops there, wherever that is
-        return Fits(coefs, lasso.gaps if finished else np.maximum(lasso.gaps, moves), counts)
+        return Fits(coefs, gaps if finished else np.maximum(gaps, moves), counts)
 
     def _rate(self, data: Standardised) -> float:
         """Return log p / n."""
-        return np.log(max(int(data.X.any(axis=0).sum()), 2)) / data.y.size
+        if "varying" not in data.memo:
+            data.memo["varying"] = np.count_nonzero(products(data.X, data.y)[1])
+        return np.log(max(data.memo["varying"], 2)) / data.raw.size
 
     def _noise(self, data: Standardised) -> float:
         """Return a σ̂ that the least-squares refit of MSP's model at that σ̂ gives back."""
         if "noise" in data.memo:
             return data.memo["noise"]
-        n, rate, unit = data.y.size, self._rate(data), data.y_scale
+        n, rate, unit = data.raw.size, self._rate(data), data.y_scale
 
         def refitted(guesses: Floats) -> tuple[Floats, Floats]:
             sigmas = unit * guesses
             coefs = self._screen(data, rate * sigmas, rate * sigmas**2, self.max_iter).coefs
-            sizes = np.count_nonzero(coefs, axis=1)
-            rss = np.array(
-                [np.sum(((data.y - data.X @ refit(data, c)) / unit) ** 2) for c in coefs]
-            )
-            found = np.sqrt(rss / np.maximum(n - sizes - self.fit_intercept, 1))
+            sizes, found = np.count_nonzero(coefs, axis=1), np.full(guesses.size, np.inf)
             # A model that nearly interpolates says nothing of the noise.
-            return np.where(2 * sizes > n, np.inf, np.maximum(found, _FLOOR)), sizes
+            for k in np.flatnonzero(2 * sizes <= n):
+                rss = n * np.mean(((data.y - data.X @ refit(data, coefs[k])) / unit) ** 2)
+                found[k] = max(np.sqrt(rss / max(n - sizes[k] - self.fit_intercept, 1)), _FLOOR)
+            return found, sizes
 
         # From above alone, many equal signals would all pass for noise. So the extended BIC
         # picks the start from several.
@@ -98,7 +102,8 @@ class MSP(Screened):
     ----------
     alpha : float or {"auto", "cv", "cv_1se"}
         "auto" is σ̂² log p / n, where σ̂ is the noise level that a least-squares refit of the
-        selected model gives back.
+        selected model gives back. With weights, n is (Σv)²/Σv²: repeating a row would add to n,
+        and weighting it does not.
     initial_alpha : float, "auto" or None
         The first lasso's level. "auto" is α/σ̂, which frees the fit from the units of y. None
         means that too in a fit with ``alpha="auto"``. Otherwise, and in paths, None means α itself,
@@ -153,7 +158,7 @@ class MSP(Screened):
         alpha = choice.alphas[-1:]
         first = model._first_levels(data, alpha)
         coefs, gaps, _ = self._lasso(data, first)
-        screen, move, rows = Screen(data.X, data.y, coefs), np.full(1, np.inf), []
+        screen, move, rows = Screen(data.X, data.y, coefs, self.positive), np.full(1, np.inf), []
         while True:
             on = np.flatnonzero(coefs[0] != 0)
             rows.append((coefs[0, on] / data.scales[on], on))
@@ -169,4 +174,4 @@ class MSP(Screened):
             (np.concatenate(values), np.concatenate(supports), ends), (len(rows), coefs.size)
         )
         self.initial_alpha_, self.sigma_ = float(first[0]), data.memo.get("noise")
-        return float(np.max([self._gap, choice.shortfall]))
+        return float(np.max([self._gap, choice.shortfall, screen.shortfall]))

@@ -104,22 +104,30 @@ class PathModel(LinearModel):
             rule = {"alpha": "cv", "alphas": [self.alpha]}
         return [copy.copy(self).set_params(**rule, **{name: float(value)}) for value in values]
 
-    def path(self, X: ArrayLike, y: ArrayLike, alphas: int | ArrayLike | None = None) -> Path:
+    def path(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        alphas: int | ArrayLike | None = None,
+        sample_weight: ArrayLike | None = None,
+    ) -> Path:
         """Fit at many penalty levels, leaving the estimator itself unfitted.
 
         Parameters
         ----------
-        X : array-like of shape (n, p)
+        X : array-like or sparse matrix of shape (n, p)
         y : array-like of shape (n,)
         alphas : int, list of float or None
             The levels in any order, or how many to space geometrically from the empty model
             downwards. None means the estimator's own ``alphas``.
+        sample_weight : array-like of shape (n,), optional
+            As in :meth:`fit`.
 
         Returns
         -------
         Path
         """
-        data = self._read(X, y)
+        data = self._read(X, y, sample_weight)
         model, *others = self._candidates()
         if others and self._shape:
             raise ValueError(f"A path needs a single {self._shape[0]}, not a list of them.")

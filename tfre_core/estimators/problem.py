@@ -5,18 +5,33 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
 
 from ..solvers.compiled import Floats, Ints, root_mean_square
-from ..solvers.scaling import mean_and_deviation, standardise_columns
+from ..solvers.scaling import mean_and_deviation, standardise_columns, weigh_rows
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Finite features and a response. ``table`` is what the user passed as X, for its names."""
+    """Finite features, dense or sparse, a response, and weights above zero with mean one.
 
-    X: Floats
+    ``table`` is what the user passed as X, for its names. ``kept`` marks this problem's rows in
+    it, since those with no weight are gone.
+    """
+
+    X: Any
     y: Floats
-    table: Any = None
+    weights: Floats
+    groups: NDArray[Any] | None
+    table: Any
+    kept: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, X: Any, y: Floats, weights: Floats, groups: Any, table: Any) -> "Problem":
+        """Drop the rows with no weight from checked data."""
+        problem = cls(X, y, weights / (weights.sum() / y.size), groups, table, weights > 0)
+        return problem if problem.kept.all() else problem.subset(np.flatnonzero(problem.kept))
 
     @property
     def names(self) -> list[str]:
@@ -25,23 +40,30 @@ class Problem:
             return [str(name) for name in self.table.columns]
         return [f"x{j}" for j in range(self.X.shape[1])]
 
+    @cached_property
+    def size(self) -> float:
+        """The number of equal rows whose mean is as precise as the weighted one: (Σv)²/Σv²."""
+        return float(self.y.size**2 / (self.weights @ self.weights))
+
     def subset(self, rows: Ints) -> "Problem":
         """Return the problem on some of its rows."""
-        return Problem(self.X[rows], self.y[rows], self.table)
+        v, groups = self.weights[rows], None if self.groups is None else self.groups[rows]
+        return Problem(self.X[rows], self.y[rows], v / v.mean(), groups, self.table, self.kept)
 
     def standardised(self, centre: bool, scale: bool) -> "Standardised":
         """Centre and scale the columns. The response stays as it is."""
-        Z, offsets, scales = standardise_columns(self.X, centre, scale)
-        return Standardised(Z, self.y, self.table, raw=self, offsets=offsets, scales=scales)
+        Z, offsets, scales = standardise_columns(self.X, self.weights, centre, scale)
+        rest = self.y, self.weights, self.groups, self.table, self.kept
+        return Standardised(Z, *rest, raw=self, offsets=offsets, scales=scales)
 
     def for_least_squares(self, centre: bool, scale: bool) -> "Standardised":
-        """Standardise, and centre the response too, which leaves no intercept to fit."""
+        """Standardise, centre the response too, and absorb the weights: a plain problem is left."""
         data = self.standardised(centre, scale)
-        if not centre:
-            return data
-        mean, deviation = mean_and_deviation(self.y)
-        y = self.y - mean if deviation > 0 else np.zeros(self.y.size)
-        return replace(data, y=y, y_offset=mean)
+        if centre:
+            mean, deviation = mean_and_deviation(self.y, self.weights)
+            y = self.y - mean if deviation > 0 else np.zeros(self.y.size)
+            data = replace(data, y=y, y_offset=mean)
+        return data.unweighted()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,9 +81,20 @@ class Standardised(Problem):
         """The root mean square of y, or one if that is zero."""
         return root_mean_square(self.y)
 
-    def fitted(self, coefs: Floats, X: Floats) -> Floats:
+    def unweighted(self) -> "Standardised":
+        """Multiply each row by the root of its weight, which keeps every sum of squares."""
+        if self.weights.min() == self.weights.max():
+            return self
+        roots, ones = np.sqrt(self.weights), np.ones(self.y.size)
+        return replace(self, X=weigh_rows(self.X, roots), y=self.y * roots, weights=ones)
+
+    def fitted(self, coefs: Floats, X: Any) -> Floats:
         """Apply rows of coefficients on this scale to new rows in the user's units."""
-        return coefs @ ((X - self.offsets) / self.scales).T
+        if not sparse.issparse(X):
+            return coefs @ ((X - self.offsets) / self.scales).T
+        on = np.flatnonzero(coefs.any(axis=0))
+        slopes = coefs[:, on] / self.scales[on]
+        return slopes @ X[:, on].T - (slopes @ self.offsets[on])[:, None]
 
     def to_user_units(self, coefs: Floats, intercepts: Floats) -> tuple[Floats, Floats]:
         """Convert rows of coefficients, and their intercepts."""

@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 
 from .._support import require
 from ..solvers.compiled import Floats
+from ..solvers.coordinate import pulls
 from ..solvers.rank import exact, pairs
-from ..solvers.rank.permutahedron import tied_scores
+from ..solvers.rank.outliers import medians
+from ..solvers.rank.permutahedron import Rows, tied_scores
 from ..solvers.rank.pivot import gradient_quantile
 from .base import Regressor
 from .path import PathModel
@@ -27,6 +29,7 @@ class RankModel(Regressor, PathModel):
     alpha: float | str = "auto"
     _: KW_ONLY
     penalty_factor: ArrayLike | None = None
+    positive: bool = False
     alpha0: float = 0.1
     const_lambda: float = 1.01
     times: int = 500
@@ -55,9 +58,10 @@ class RankModel(Regressor, PathModel):
         (n, p), w, e = data.X.shape, factors(self, data), data.y
         if not w.all():
             free = data.X[:, w == 0]
+            alone = exact.RankProblem(free, e, data.weights, bool(self.positive))
             zeros = [np.zeros(free.shape[1])]
-            e = e - free @ exact.solve_each(free, e, zeros, self.tol, self.max_iter).coefs[0]
-        pull = np.abs(tied_scores(e, np.arange(n)) @ data.X)
+            e = e - free @ exact.solve_each(alone, zeros, self.tol, self.max_iter).coefs[0]
+        pull = pulls(tied_scores(e, Rows.of(data.weights)) @ data.X, self.positive)
         top = (1 + 1e-6) * float(np.max(pull[w > 0] / w[w > 0], initial=0.0))
         # With more columns than rows, the fit interpolates well before α is a hundredth.
         return Span(top, 1e-3 if n > p else 0.1)
@@ -80,31 +84,32 @@ def pivotal_alpha(model: RankModel, data: Standardised) -> float:
     """Return the tuning-free level λ*."""
     if "pivot" not in data.memo:
         w, rng = factors(model, data), require.generator(model.random_state)
-        data.memo["pivot"] = gradient_quantile(data.X, w, 1 - model.alpha0, model.times, rng)
+        data.memo["pivot"] = gradient_quantile(
+            data.X, data.weights, w, 1 - model.alpha0, model.times, rng
+        )
     return model.const_lambda * data.memo["pivot"]
 
 
 def solve_each(model: RankModel, data: Standardised, penalties: Iterable[Floats]) -> Fits:
     """Fit with each vector of levels λ in turn, by the model's solver."""
-    X, y = data.X, data.y
+    problem = exact.RankProblem(data.X, data.y, data.weights, bool(model.positive))
     if model.solver == "exact" and not model.incomplete:
-        fits = exact.solve_each(X, y, penalties, model.tol, model.max_iter)
+        fits = exact.solve_each(problem, penalties, model.tol, model.max_iter)
     else:
         rng, descend = require.generator(model.random_state), model.solver == "qicd"
-        chosen = pairs.draw_pairs(y.size, _pairs_wanted(model, data), rng)
-        fits = pairs.solve_each(X, y, penalties, chosen, descend, model.tol, model.max_iter)
+        chosen = pairs.draw_pairs(data.weights, _pairs_wanted(model, data), rng)
+        fits = pairs.solve_each(problem, penalties, chosen, descend, model.tol, model.max_iter)
     if not model.fit_intercept:
         return Fits(*fits)
-    return Fits(*fits, np.array([_median_residual(X, y, coef) for coef in fits.coefs]))
+    return Fits(*fits, np.array([_median_residual(data, coef) for coef in fits.coefs]))
 
 
 def _pairs_wanted(model: RankModel, problem: Problem) -> int | None:
     return int(np.ceil(model.const_incomplete * problem.y.size)) if model.incomplete else None
 
 
-def _median_residual(X: Floats, y: Floats, coef: Floats) -> float:
-    support = np.flatnonzero(coef)
-    e = y - (X[:, support] @ coef[support] if 10 * support.size < coef.size else X @ coef)
-    middle = [(y.size - 1) // 2, y.size // 2]
-    e.partition(middle)
-    return float(e[middle[0]] + e[middle[1]]) / 2
+def _median_residual(data: Standardised, coef: Floats) -> float:
+    X, support = data.X, np.flatnonzero(coef)
+    e = data.y - (X[:, support] @ coef[support] if 10 * support.size < coef.size else X @ coef)
+    low, high = medians(e, data.weights)
+    return float(low + high) / 2

@@ -11,14 +11,19 @@ from .tuning import Choice, Fits
 class RankLasso(RankModel):
     """The rank lasso: minimises Σ_{i≠k}|eᵢ − eₖ|/(n(n−1)) + α Σ wⱼ|βⱼ|, where e = y − Xβ.
 
-    The intercept is the median residual. The parameters and attributes are those of
+    With weights v on the rows, the loss is Σ_{i≠k} vᵢvₖ|eᵢ − eₖ| / Σ_{i≠k} vᵢvₖ. A weight of 2 is
+    not quite a repeated row, for two reasons. A row and its copy would be one more pair, which
+    adds nothing to the sum but counts in the divisor. And λ* would give the copy an error of its
+    own, where a weighted row has just one.
+
+    The intercept is the weighted median residual. The parameters and attributes are those of
     :class:`ShootingLasso`, and these.
 
     Parameters
     ----------
     alpha : float or {"auto", "cv", "cv_1se"}
-        "auto" is the tuning-free level λ*, which depends on X alone. Cross-validation scores the
-        absolute error.
+        "auto" is the tuning-free level λ*, which depends on X and the weights alone.
+        Cross-validation scores the absolute error.
     alpha0, const_lambda, times : float, float, int
         λ* is ``const_lambda`` times the 1 − ``alpha0`` quantile of the largest gradient at the
         truth, simulated from ``times`` permutations.

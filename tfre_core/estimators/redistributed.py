@@ -78,6 +78,8 @@ class RedistributedElasticNet(Regressor):
     array([0.  , 0.  , 0.75, 0.  , 0.75, 0.  ])
     """
 
+    _sparse = False
+
     l1_ratio: float | Sequence[float] | str = "cv"
     threshold: float | Sequence[float] | str = "cv"
     _: KW_ONLY
@@ -142,12 +144,20 @@ class RedistributedElasticNet(Regressor):
         self.cv_errors_ = errors
         return 0.0
 
-    def path(self, X: ArrayLike, y: ArrayLike, alphas: ArrayLike | None = None) -> Path:
+    def path(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        alphas: ArrayLike | None = None,
+        sample_weight: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+    ) -> Path:
         """Fit at the thresholds ``alphas`` (by default 21), leaving the estimator unfitted.
 
         If ``l1_ratio`` is not one number, cross-validation chooses it first.
         """
-        data, ratios = self._read(X, y), _grid("l1_ratio", self.l1_ratio, _L1_RATIOS)
+        data = self._read(X, y, sample_weight, groups)
+        ratios = _grid("l1_ratio", self.l1_ratio, _L1_RATIOS)
         grid = _THRESHOLDS.copy() if alphas is None else require.nonnegative_list("alphas", alphas)
         require.number("alphas", float(grid.max()), at_least=0, at_most=1)
         if ratios.size > 1:

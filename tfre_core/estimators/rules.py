@@ -41,7 +41,7 @@ def first_minimum(scores: Floats) -> int:
     return int(np.argmax(scores <= lowest + 1e-10 * abs(lowest))) if np.isfinite(lowest) else 0
 
 
-def still_falls(tuning: Tuning, n: int) -> bool:
+def still_falls(tuning: Tuning, n: float) -> bool:
     """Return whether a level below the last of two or more could lower the error noticeably.
 
     It could not if, carried on in a straight line to α = 0, the error would fall by less than a
@@ -56,7 +56,7 @@ def still_falls(tuning: Tuning, n: int) -> bool:
 
 
 def by_cross_validation(rule: str, alphas: Floats, losses: Floats, sizes: Floats) -> Tuning:
-    """Choose from the mean test loss of each fold (rows) at each α (columns), and its size."""
+    """Choose from the mean test loss of each fold (rows) at each α (columns), and its weight."""
     scores = np.average(losses, axis=0, weights=sizes)
     unit = np.where(scores > 0, scores, 1.0)
     with np.errstate(invalid="ignore"):
@@ -68,7 +68,7 @@ def by_cross_validation(rule: str, alphas: Floats, losses: Floats, sizes: Floats
     return Tuning(rule, alphas, scores, errors, index)
 
 
-def by_criterion(rule: str, alphas: Floats, table: Floats, n: int, p: int) -> Tuning:
+def by_criterion(rule: str, alphas: Floats, table: Floats, n: float, p: int) -> Tuning:
     """Choose by GCV, AIC or BIC from two rows: mean squared residuals and degrees of freedom.
 
     With p ≥ n − 1 a fit can interpolate, which sends all three to their infimum. Fits with more

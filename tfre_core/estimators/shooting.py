@@ -17,6 +17,9 @@ from .problem import Standardised
 class ShootingLasso(Regressor, PenalisedLeastSquares):
     """The lasso: minimises ‖y − b₀ − Xβ‖²/(2n) + α Σ wⱼ|βⱼ|.
 
+    With weights v on the rows, the loss is Σ vᵢeᵢ²/(2Σvᵢ). The rules that need a number of rows
+    take (Σv)²/Σv², since only the weights' ratios matter.
+
     Parameters
     ----------
     alpha : float or {"cv", "cv_1se", "gcv", "aic", "bic"}
@@ -24,6 +27,8 @@ class ShootingLasso(Regressor, PenalisedLeastSquares):
         one standard error of the best cross-validated error.
     penalty_factor : array-like of shape (p,), optional
         The weights w, used as given. A zero leaves that coefficient unpenalised.
+    positive : bool
+        Whether every βⱼ must be at least zero. The gap is then that of the constrained problem.
     alphas : int or list of float
         The levels that a rule chooses from, or their number. The default grid falls from the
         empty model by a factor of 10,000 if n > p and of 100 otherwise. While its lowest level
@@ -71,16 +76,19 @@ class ShootingLasso(Regressor, PenalisedLeastSquares):
 
     _: KW_ONLY
     penalty_factor: ArrayLike | None = None
+    positive: bool = False
 
     def _penalty(self, data: Standardised) -> Penalty:
-        return Penalty.lasso(require.penalty_factor(self.penalty_factor, data.X.shape[1]))
+        w = require.penalty_factor(self.penalty_factor, data.X.shape[1])
+        return Penalty.lasso(w, self.positive)
 
 
 @dataclass(eq=False, repr=False)
 class Bridge(Regressor, PenalisedLeastSquares):
     """Bridge regression: minimises ‖y − b₀ − Xβ‖²/(2n) + α Σ wⱼ|βⱼ|^γ.
 
-    The parameters and attributes are those of :class:`ShootingLasso`, and these.
+    The parameters and attributes are those of :class:`ShootingLasso` without ``positive``, and
+    these.
 
     Parameters
     ----------
@@ -105,6 +113,7 @@ class Bridge(Regressor, PenalisedLeastSquares):
     """
 
     _shape = ("gamma", {"at_least": 1})
+    _sparse = False
 
     _: KW_ONLY
     gamma: float | Sequence[float] = 1.5

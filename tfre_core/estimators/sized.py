@@ -7,7 +7,7 @@ import numpy as np
 from .._support import require
 from ..solvers.compiled import Floats
 from ..solvers.coordinate import Penalty
-from ..solvers.least_squares import Solutions, solve_path
+from ..solvers.least_squares import Solutions, solve_path, unpenalised
 from .base import Regressor, warn
 from .least_squares import span
 from .path import PathModel
@@ -20,6 +20,7 @@ class SizedModel(Regressor, PathModel):
     """A method built from lassos, with the parameter ``n_features``."""
 
     _convex = False
+    positive = False  # a parameter only of the methods that can keep to it
 
     _: KW_ONLY
     n_features: int | None = None
@@ -32,11 +33,11 @@ class SizedModel(Regressor, PathModel):
                 raise ValueError("n_features chooses the level, so alpha cannot be a number too.")
 
     def _lasso(self, data: Standardised, alphas: Floats) -> Solutions:
-        penalty = Penalty.lasso(np.ones(data.X.shape[1]))
+        penalty = Penalty.lasso(np.ones(data.X.shape[1]), self.positive)
         return solve_path(data.X, data.y, alphas, penalty, self.tol, self.max_iter)
 
     def _span(self, data: Standardised) -> Span:
-        return span(data.X, data.y, Penalty.lasso(np.ones(data.X.shape[1])))
+        return span(data.X, data.y, Penalty.lasso(np.ones(data.X.shape[1]), self.positive))
 
     def _choose(self, data: Standardised) -> Choice:
         if self.n_features is None:
@@ -60,5 +61,5 @@ def logarithmic_span(data: Standardised, lasso: Span, after_lasso: bool) -> Span
 def refit(data: Standardised, coef: Floats) -> Floats:
     """Return the least-squares estimate on the support of ``coef``."""
     on, refitted = coef != 0, np.zeros(coef.size)
-    refitted[on] = np.linalg.lstsq(data.X[:, on], data.y)[0]
+    refitted[on] = unpenalised(data.X[:, on], data.y)
     return refitted

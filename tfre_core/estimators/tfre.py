@@ -10,7 +10,7 @@ from .._support import require
 from ..solvers import reweighted
 from ..solvers.compiled import Floats
 from ..solvers.rank.outliers import narrowed_residuals, typical_deviation
-from ..solvers.rank.permutahedron import dispersion
+from ..solvers.rank.permutahedron import Rows, dispersion
 from .base import warn_of_end
 from .path import as_path
 from .problem import Standardised
@@ -133,7 +133,11 @@ class _SecondStage(NamedTuple):
 
 def _second_stage(model: TFRE, data: Standardised, start: Floats) -> _SecondStage:
     """Refit at each η with the slopes at the first stage's coefficients, and choose by HBIC."""
-    scale = typical_deviation(data.y - data.X @ start) / NORMAL_MAD if model.standardize else 1.0
+    scale = (
+        typical_deviation(data.y - data.X @ start, data.weights) / NORMAL_MAD
+        if model.standardize
+        else 1.0
+    )
     if model.second_stage == "none":
         none = np.empty(0)
         return _SecondStage(scale, none, Fits(start[None][:0], none, none.astype(int)), none, 0)
@@ -150,12 +154,12 @@ def _second_stage(model: TFRE, data: Standardised, start: Floats) -> _SecondStag
 
 def _by_hbic(data: Standardised, coefs: Floats, const_hbic: float) -> tuple[Floats, int]:
     """Return the HBIC of each fit, and the position of the chosen one."""
-    n, p = data.X.shape
+    n, p = data.size, data.X.shape[1]
     y, residuals = narrowed_residuals(data.y, coefs @ data.X.T)
-    order, sizes = np.arange(n), np.count_nonzero(coefs, axis=1)
+    rows, sizes = Rows.of(data.weights), np.count_nonzero(coefs, axis=1)
     # Below the solver's accuracy, all perfect fits are equally good.
-    floor = max(1e-7 * dispersion(y, order), 1e-300)
-    losses = np.maximum([dispersion(e, order) for e in residuals], floor)
+    floor = max(1e-7 * dispersion(y, rows), 1e-300)
+    losses = np.maximum([dispersion(e, rows) for e in residuals], floor)
     price = np.log(np.log(max(n, 3))) * np.log(p) / (n * const_hbic)
     hbic = np.log(losses) + np.log(max(n * (n - 1), 1)) + price * sizes
     cap = max(n / np.log(max(n, 3)) if p > n / 2 else p, sizes.min())

@@ -101,7 +101,7 @@ def by_rule(
             coefs, gap = fits.coefs, fits.gaps.max()
             mse = method.loss(data.y / unit, coefs @ data.X.T / unit).mean(axis=1)
             tables.append(np.array([mse, method.degrees_of_freedom(data, levels, coefs)]))
-            tuning = by_criterion(rule, grid, np.hstack(tables), *data.X.shape)
+            tuning = by_criterion(rule, grid, np.hstack(tables), data.raw.size, data.X.shape[1])
         else:
             table, sizes, gap = cross_validate(data.raw, folds, losses)
             tables.append(table)
@@ -123,7 +123,7 @@ def _end_reached(method: Method, data: Standardised, tuning: Tuning) -> str | No
         # A curve is flat near the empty model too, so flatness counts only well below that.
         top, depth = method.span(data)
         shallow = alphas[-1] > np.sqrt(depth) * (top or 1.0)
-        return "lowest" if shallow or still_falls(tuning, data.y.size) else None
+        return "lowest" if shallow or still_falls(tuning, data.raw.size) else None
     if tuning.index == 0 and alphas[0] < method.span(data).top:
         return "highest" if method.solve(data, alphas[:1]).coefs.any() else None
     return None

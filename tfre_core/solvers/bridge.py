@@ -27,7 +27,7 @@ class Squares(NamedTuple):
 @kernel
 def objective(loss: Squares, penalty: Penalty, beta: Floats, r: Floats) -> float:
     """Set r = y − Xβ and return the objective."""
-    (a, b, gamma), Xt, n, total = penalty, loss.Xt, r.size, 0.0
+    (a, b, gamma, _), Xt, n, total = penalty, loss.Xt, r.size, 0.0
     for i in range(n):
         r[i] = loss.y[i]
     for j in range(beta.size):
@@ -40,12 +40,12 @@ def objective(loss: Squares, penalty: Penalty, beta: Floats, r: Floats) -> float
 @kernel
 def sweep(loss: Squares, penalty: Penalty, beta: Floats, r: Floats) -> None:
     """Shoot once at each coefficient."""
-    (a, b, gamma), Xt, norms, n = penalty, loss.Xt, loss.norms, r.size
+    (a, b, gamma, positive), Xt, norms, n = penalty, loss.Xt, loss.norms, r.size
     noise = rounding_level(beta, norms, loss.y_norm)
     for j in range(beta.size):
         old, d, c = beta[j], norms[j] ** 2, dot(Xt[j], r, 0, n) / n
         if old != 0.0 or abs(c) > a[j] + 0.5 * noise * norms[j]:
-            beta[j] = shoot(c + d * old, d, a[j], b[j], gamma)
+            beta[j] = shoot(c + d * old, d, a[j], b[j], gamma, positive)
             add_multiple(r, old - beta[j], Xt[j], 0, n)
 
 
@@ -90,7 +90,7 @@ def newton(loss: Squares, penalty: Penalty, beta: Floats, r: Floats) -> bool:
 
     Where the penalty has a corner at zero, or nearly one, a coefficient stops there.
     """
-    (a, b, gamma), (Xt, G, _, norms, _) = penalty, loss
+    (a, b, gamma, positive), (Xt, G, _, norms, _) = penalty, loss
     n, support, s = r.size, np.empty(beta.size, np.int64), 0
     for j in range(beta.size):
         if beta[j] != 0.0:
@@ -108,7 +108,7 @@ def newton(loss: Squares, penalty: Penalty, beta: Floats, r: Floats) -> bool:
     newton_direction(Xt, G, support[:s], h, step)
     first = np.inf
     for k in range(s):
-        corner = a[support[k]] > 0.0 or (gamma < 2.0 and b[support[k]] > 0.0)
+        corner = positive or a[support[k]] > 0.0 or (gamma < 2.0 and b[support[k]] > 0.0)
         reach[k] = -start[k] / step[k] if corner and start[k] * step[k] < 0.0 else np.inf
         first = min(first, reach[k])
     before, t = objective(loss, penalty, beta, r), 1.0

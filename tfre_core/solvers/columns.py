@@ -1,7 +1,8 @@
-"""Moments of the columns of X, and their removal, in as few passes as the memory order allows."""
+"""Sums over the columns of X, in as few passes as its storage allows."""
 
 import numpy as np
 
+from .centred import Centred, Matrix
 from .compiled import Floats, add_multiple, kernel
 
 
@@ -14,23 +15,24 @@ def _stored(X: Floats) -> tuple[Floats, bool]:
 
 
 @kernel
-def _moments(A: Floats, by_rows: bool) -> tuple[Floats, Floats]:
+def _moments(A: Floats, by_rows: bool, v: Floats, heaviest: int) -> tuple[Floats, Floats]:
     n, p = A.shape if by_rows else A.shape[::-1]
-    # Sums are taken about the first row, so that a large mean cannot cancel the variance away.
+    # Sums are taken about one row, so that a large mean cannot cancel the variance away.
     first, sums, squares = np.empty(p), np.zeros(p), np.zeros(p)
     for j in range(p):
-        first[j] = A[0, j] if by_rows else A[j, 0]
+        first[j] = A[heaviest, j] if by_rows else A[j, heaviest]
     for k in range(A.shape[0]):
         x = A[k]
         if by_rows:
+            weight = v[k]
             for j in range(p):
-                sums[j] += x[j] - first[j]
-                squares[j] += (x[j] - first[j]) ** 2
+                sums[j] += weight * (x[j] - first[j])
+                squares[j] += weight * (x[j] - first[j]) ** 2
         else:
             origin, total, square = first[k], 0.0, 0.0
             for i in range(n):
-                total += x[i] - origin
-                square += (x[i] - origin) ** 2
+                total += v[i] * (x[i] - origin)
+                square += v[i] * (x[i] - origin) ** 2
             sums[k], squares[k] = total, square
     for j in range(p):
         squares[j] = np.sqrt(squares[j] / n - (sums[j] / n) ** 2)
@@ -73,14 +75,18 @@ def _products(A: Floats, by_rows: bool, y: Floats) -> tuple[Floats, Floats]:
     return z, norms
 
 
-def products(X: Floats, y: Floats) -> tuple[Floats, Floats]:
+def products(X: Matrix, y: Floats) -> tuple[Floats, Floats]:
     """Return Xᵀy/n, and each column's root mean square."""
+    if isinstance(X, Centred):
+        S, q, m = X.stored, X.left, X.right
+        squares = S.power(2).sum(axis=0) - m * (2 * (q @ S) - q @ q * m)
+        return y @ X / y.size, np.sqrt(squares / y.size)
     return _products(*_stored(X), y)
 
 
-def moments(X: Floats) -> tuple[Floats, Floats]:
-    """Return each column's mean and population standard deviation, unless squares overflow."""
-    return _moments(*_stored(X))
+def moments(X: Floats, v: Floats) -> tuple[Floats, Floats]:
+    """Return each column's mean and standard deviation under the weights v, or overflow."""
+    return _moments(*_stored(X), v, int(v.argmax()))
 
 
 def rescaled(X: Floats, offsets: Floats, scales: Floats) -> Floats:

@@ -15,20 +15,21 @@ ROUNDING = 1e-14
 
 
 class Penalty(NamedTuple):
-    """The penalty Σ aⱼ|βⱼ| + bⱼ|βⱼ|^γ."""
+    """The penalty Σ aⱼ|βⱼ| + bⱼ|βⱼ|^γ. If ``positive``, it is infinite where a βⱼ is negative."""
 
     a: Floats
     b: Floats
     gamma: float = 1.0
+    positive: bool = False
 
     @classmethod
-    def lasso(cls, a: Floats) -> "Penalty":
+    def lasso(cls, a: Floats, positive: bool = False) -> "Penalty":
         """Return the penalty of a weighted lasso."""
-        return cls(a, np.zeros(a.size))
+        return cls(a, np.zeros(a.size), 1.0, bool(positive))
 
     def on(self, at: Any) -> "Penalty":
         """Return the penalty of some of the coefficients."""
-        return Penalty(self.a[at], self.b[at], self.gamma)
+        return Penalty(self.a[at], self.b[at], self.gamma, self.positive)
 
 
 @kernel
@@ -37,13 +38,30 @@ def at_level(penalty: Penalty, alpha: float) -> Penalty:
     a, b = np.empty(penalty.a.size), np.empty(penalty.a.size)
     for j in range(a.size):
         a[j], b[j] = alpha * penalty.a[j], alpha * penalty.b[j]
-    return Penalty(a, b, penalty.gamma)
+    return Penalty(a, b, penalty.gamma, penalty.positive)
 
 
 @kernel
-def shoot(z: float, d: float, a: float, b: float, gamma: float) -> float:
+def pull(c: float, positive: bool) -> float:
+    """Return how hard a correlation c pulls a coefficient from zero in a direction open to it."""
+    return max(c, 0.0) if positive else abs(c)
+
+
+def pulls(c: Floats, positive: bool) -> Floats:
+    """Return the `pull` of each correlation."""
+    return np.maximum(c, 0.0) if positive else np.abs(c)
+
+
+@kernel
+def violation(beta: float, c: float, a: float, positive: bool) -> float:
+    """Return how far a correlation c is from meeting the lasso's optimality condition."""
+    return pull(c, positive) - a if beta == 0.0 else abs(c - math.copysign(a, beta))
+
+
+@kernel
+def shoot(z: float, d: float, a: float, b: float, gamma: float, positive: bool) -> float:
     """Minimise dβ²/2 − zβ + a|β| + b|β|^γ over β: the shooting update."""
-    excess = abs(z) - a
+    excess = pull(z, positive) - a
     if excess <= 0.0:
         return 0.0
     if b == 0.0 or gamma == 2.0:
@@ -54,8 +72,8 @@ def shoot(z: float, d: float, a: float, b: float, gamma: float) -> float:
     for _ in range(100):
         if t < 1e-150:
             return 0.0
-        pull = gamma * b * t ** (gamma - 1.0)
-        step = (d * t + pull - excess) / (d * t + (gamma - 1.0) * pull)
+        slope = gamma * b * t ** (gamma - 1.0)
+        step = (d * t + slope - excess) / (d * t + (gamma - 1.0) * slope)
         t *= math.exp(-step)
         if step < 1e-8:
             break
@@ -91,16 +109,16 @@ def penalty_gap(
     s ≤ 1 that gives s|cⱼ| ≤ aⱼ wherever bⱼ = 0. A cⱼ within ``noise * norms[j]`` of its bound
     counts as meeting it, or a coefficient with no penalty could never be certified.
     """
-    (a, b, gamma), s = penalty, 1.0
+    (a, b, gamma, positive), s = penalty, 1.0
     for j in range(c.size):
-        if b[j] == 0.0 and s * abs(c[j]) > a[j] + noise * norms[j]:
+        if b[j] == 0.0 and s * pull(c[j], positive) > a[j] + noise * norms[j]:
             s = (a[j] + noise * norms[j]) / abs(c[j])
     gap = 0.0
     for j in range(c.size):
         if beta[j] != 0.0:
             gap += cost(beta[j], a[j], b[j], gamma) - s * c[j] * beta[j]
         if b[j] > 0.0:
-            excess = s * abs(c[j]) - a[j] - noise * norms[j]
+            excess = s * pull(c[j], positive) - a[j] - noise * norms[j]
             if excess > 0.0:
                 peak = (excess / (gamma * b[j])) ** (1.0 / (gamma - 1.0))
                 gap += (1.0 - 1.0 / gamma) * excess * peak

@@ -1,7 +1,7 @@
 """Logistic and Poisson regression by proximal Newton steps on the least-squares engine.
 
-Minimises the deviance over 2n plus α Σ (aⱼ|βⱼ| + bⱼ|βⱼ|^γ), as in the chapter ``ao``. That
-loss is the negative log-likelihood over n, less a constant.
+Minimises the weighted deviance over 2n plus α Σ (aⱼ|βⱼ| + bⱼ|βⱼ|^γ), as in the chapter ``ao``. That
+loss is the negative log-likelihood over n, less a constant. The weights v have mean one.
 """
 
 from collections.abc import Callable
@@ -46,15 +46,18 @@ class GlmSolver:
     """One data set, and the fit that each α hands to the next."""
 
     def __init__(
-        self, X: Floats, y: Floats, family: Family, penalty: Penalty, fit_intercept: bool
+        self, X: Floats, y: Floats, v: Floats, family: Family, penalty: Penalty, fit_intercept: bool
     ) -> None:
         self.X, self.y, self.family, self.penalty = X, y, family, penalty
-        self.fit_intercept = fit_intercept
-        self.norms = np.sqrt(np.einsum("ij,ij->j", X, X) / y.size)
+        self.share, self.fit_intercept = v / y.size, fit_intercept
+        self.norms = np.sqrt(np.einsum("i,ij,ij->j", self.share, X, X))
         self.beta = np.zeros(X.shape[1])
-        self.intercept = family.link(y.mean()) if fit_intercept else 0.0
+        self.intercept = family.link(self._mean(y)) if fit_intercept else 0.0
         self.eta = np.full(y.size, self.intercept)
-        self.empty = float(family.loss(y, self.eta).mean())
+        self.empty = self._mean(family.loss(y, self.eta))
+
+    def _mean(self, values: Floats) -> float:
+        return float(self.share @ values)
 
     def path(
         self, alphas: Floats, tol: float, max_iter: int
@@ -82,7 +85,7 @@ class GlmSolver:
     def _objective(self, alpha: float, beta: Floats, eta: Floats) -> float:
         penalty, size = self.penalty, np.abs(beta)
         cost = penalty.a @ size + penalty.b @ size**penalty.gamma
-        return float(self.family.loss(self.y, eta).mean() + alpha * cost)
+        return float(self._mean(self.family.loss(self.y, eta)) + alpha * cost)
 
     def _step(self, alpha: float, before: float) -> float:
         """Move towards the minimum of the loss's quadratic model; return the new objective."""
@@ -90,6 +93,7 @@ class GlmSolver:
         w = self.family.variance(mu)
         w = np.maximum(w, 1e-10 * w.max() + 1e-200)
         z = self.eta + (self.y - mu) / w
+        w = w * self.share * w.size
         # Weighted centring takes the intercept out of the weighted least-squares problem.
         share, root = w / w.sum() * self.fit_intercept, np.sqrt(w)
         x_mean, z_mean = share @ self.X, share @ z
@@ -111,7 +115,8 @@ class GlmSolver:
         """Make the residuals sum to zero, which the dual point needs."""
         for _ in range(50 * self.fit_intercept):
             mu = self.family.mean(self.eta)
-            step = np.clip((self.y - mu).sum() / (self.family.variance(mu).sum() + 1e-200), -1, 1)
+            curvature = self._mean(self.family.variance(mu)) + 1e-200
+            step = np.clip(self._mean(self.y - mu) / curvature, -1, 1)
             self.intercept, self.eta = self.intercept + step, self.eta + step
             if abs(step) < 1e-8:
                 break
@@ -119,9 +124,9 @@ class GlmSolver:
     def _gap(self, alpha: float) -> float:
         """Return the gap at the dual point s(y − μ), relative to the empty model's objective."""
         mu = self.family.mean(self.eta)
-        c, size = (self.y - mu) @ self.X / mu.size, np.sqrt(np.mean(self.y**2 + mu**2))
+        c, size = self.share * (self.y - mu) @ self.X, np.sqrt(self._mean(self.y**2 + mu**2))
         noise = size * rounding_level(self.beta, self.norms, 1.0 + abs(self.intercept))
         gap, s = penalty_gap(self.beta, c, at_level(self.penalty, alpha), self.norms, noise)
         if s < 1:
-            gap += max(self.family.loss(self.y + s * (mu - self.y), self.eta).mean(), 0.0)
+            gap += max(self._mean(self.family.loss(self.y + s * (mu - self.y), self.eta)), 0.0)
         return gap / self.empty

@@ -13,7 +13,7 @@ import numpy as np
 from . import cholesky
 from .cholesky import Factor
 from .compiled import Floats, Ints, Stop, add_multiple, dot, kernel
-from .coordinate import Penalty, at_level, duality_gap, rounding_level, shoot
+from .coordinate import Penalty, at_level, duality_gap, rounding_level, shoot, violation
 
 
 class Gram(NamedTuple):
@@ -36,14 +36,13 @@ def correlate(gram: Gram, beta: Floats, c: Floats) -> None:
 
 
 @kernel
-def sweep(gram: Gram, a: Floats, beta: Floats, c: Floats) -> None:
+def sweep(gram: Gram, a: Floats, positive: bool, beta: Floats, c: Floats) -> None:
     """Shoot once at each coefficient that breaks its optimality condition by more than noise."""
     G, norms, noise = gram.G, gram.norms, rounding_level(beta, gram.norms, gram.y_norm)
     for j in range(beta.size):
         old = beta[j]
-        violation = abs(c[j]) - a[j] if old == 0.0 else abs(c[j] - math.copysign(a[j], old))
-        if violation > 0.5 * noise * norms[j]:
-            beta[j] = shoot(c[j] + G[j, j] * old, G[j, j], a[j], 0.0, 1.0)
+        if violation(old, c[j], a[j], positive) > 0.5 * noise * norms[j]:
+            beta[j] = shoot(c[j] + G[j, j] * old, G[j, j], a[j], 0.0, 1.0, positive)
             add_multiple(c, old - beta[j], G[j], 0, beta.size)
 
 
@@ -65,7 +64,7 @@ def follow_support(G: Floats, beta: Floats, factor: Factor) -> None:
 
 
 @kernel
-def newton(a: Floats, beta: Floats, c: Floats, factor: Factor) -> None:
+def newton(a: Floats, positive: bool, beta: Floats, c: Floats, factor: Factor) -> None:
     """Minimise over the support with its signs held.
 
     A coefficient that would change sign ends the step at zero and leaves the support. After a
@@ -83,13 +82,17 @@ def newton(a: Floats, beta: Floats, c: Floats, factor: Factor) -> None:
         t, leaving = 1.0, -1
         for k in range(size):
             j = support[k]
-            if a[j] > 0.0 and beta[j] * step[k] < 0.0 and abs(beta[j]) < t * abs(step[k]):
+            if (
+                (positive or a[j] > 0.0)
+                and beta[j] * step[k] < 0.0
+                and abs(beta[j]) < t * abs(step[k])
+            ):
                 t, leaving = -beta[j] / step[k], k
         for k in range(size):
             j = support[k]
             moved = beta[j] + t * step[k]
             # A tie for leaving must keep its sign, which the remaining gradient assumes.
-            tied = a[j] > 0.0 and moved * beta[j] <= 0.0
+            tied = (positive or a[j] > 0.0) and moved * beta[j] <= 0.0
             beta[j] = math.copysign(1e-150, beta[j]) if tied else moved
             slope[j] *= 1.0 - t
         if leaving < 0:
@@ -110,9 +113,9 @@ def solve(gram: Gram, penalty: Penalty, beta: Floats, c: Floats, factor: Factor,
     while rounds < stop.max_iter and stalls < 5:
         # The first round goes straight to Newton: a warm start mostly has the right support.
         if rounds > 0 or dot(beta, beta, 0, beta.size) == 0.0:
-            sweep(gram, a, beta, c)
+            sweep(gram, a, penalty.positive, beta, c)
         follow_support(G, beta, factor)
-        newton(a, beta, c, factor)
+        newton(a, penalty.positive, beta, c, factor)
         correlate(gram, beta, c)
         rounds += 1
         loss = (y_norm**2 - dot(beta, z, 0, beta.size) - dot(beta, c, 0, beta.size)) / 2

@@ -8,14 +8,18 @@ all of them, and the path resumes from the first α at which a column was missin
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import qr
+from scipy.sparse.linalg import LinearOperator, lsmr
 
-from . import bridge, columns, lasso
-from .compiled import Floats, Ints, Stop
-from .coordinate import ROUNDING, Penalty, path_gaps
+from . import bridge, columns, conjugate, lasso
+from .centred import Centred, Matrix, dense
+from .compiled import Floats, Ints, Stop, root_mean_square
+from .coordinate import ROUNDING, Penalty, path_gaps, pulls
 from .working_set import WorkingSet, largest
 
 BLOCK = 12  # values of α per check; a product with this many residuals costs about two with one
 LONGEST_STEP = 0.6  # α falls by no more than this factor at once, so warm starts stay close
+SPARSE_GRAM = 1000  # the most sparse columns that get a Gram matrix
 
 
 class Solutions(NamedTuple):
@@ -26,8 +30,31 @@ class Solutions(NamedTuple):
     n_iter: Ints
 
 
+def unpenalised(X: Matrix, y: Floats) -> Floats:
+    """Return the least-squares fit of least norm."""
+    if not isinstance(X, Centred):
+        return np.asarray(np.linalg.lstsq(X, y)[0], float)
+    beta, A = (
+        np.zeros(X.shape[1]),
+        LinearOperator(X.shape, X.__matmul__, X.__rmatmul__, dtype=float),
+    )
+    unit, steps = root_mean_square(y), 100 + 20 * min(X.shape)
+    for _ in range(2 * bool(beta.size)):  # the second pass mends the rounding errors of the first
+        beta = lsmr(A, y / unit, atol=1e-15, btol=1e-15, conlim=1e12, maxiter=steps, x0=beta)[0]
+    return beta * unit
+
+
+def _redundant(X: Matrix, at: Ints) -> Ints:
+    """Return those of the given columns that are combinations of the others."""
+    if at.size == 1 or (isinstance(X, Centred) and at.size > SPARSE_GRAM):
+        return at[:0]
+    Z = dense(X[:, at])
+    R, order = qr(Z / (np.abs(Z).max(axis=0) + 1e-300), mode="r", pivoting=True)
+    return at[order[np.count_nonzero(np.abs(R.diagonal()) > 1e-12 * abs(R[0, 0])) :]]
+
+
 def solve_path(
-    X: Floats,
+    X: Matrix,
     y: Floats,
     alphas: Floats,
     penalty: Penalty,
@@ -43,10 +70,13 @@ def solve_path(
             np.zeros((alphas.size, p)), np.zeros(alphas.size), np.ones(alphas.size, int)
         )
     # With y of size one, no square overflows and the kernels' thresholds mean the same always.
-    a, b, gamma = penalty
+    a, b, gamma, _ = penalty
     penalty = penalty._replace(a=a / unit, b=b * unit ** (gamma - 2) if b.any() else b)
     if not (a.any() or b.any()):
         alphas = np.zeros(alphas.size)
+    elif not (a.all() or b.any() or penalty.positive):
+        # Such a column adds nothing to the fit, and with no corner it could drift without end.
+        penalty.a[_redundant(X, np.flatnonzero(a == 0))] = penalty.a.max()
     solver = PathSolver(X, y / unit, penalty, tol, max_iter, alphas.size)
     grid = np.unique(alphas)[::-1]
     if start is None:
@@ -64,11 +94,11 @@ class PathSolver:
     """The state that one path carries from block to block."""
 
     def __init__(
-        self, X: Floats, y: Floats, penalty: Penalty, tol: float, max_iter: int, n_alphas: int
+        self, X: Matrix, y: Floats, penalty: Penalty, tol: float, max_iter: int, n_alphas: int
     ) -> None:
         n, p = X.shape
         self.curved = bool(penalty.b.any())
-        if self.curved and n > 4 * p and n_alphas > 1:
+        if self.curved and not isinstance(X, Centred) and n > 4 * p and n_alphas > 1:
             # A triangular factor of [X y] has the same loss, and its sweeps cost p rather than n.
             short = np.linalg.qr(np.column_stack([X, y]), mode="r") * np.sqrt((p + 1) / n)
             X, y, n = short[:, :p], short[:, p].copy(), p + 1
@@ -77,7 +107,10 @@ class PathSolver:
         self.y_norm = float(np.sqrt(y @ y / n))
         # With many rows, Gram rows against all the columns make each check free of X.
         self.tall = p <= min(n, 100 + 10 * n_alphas)
-        self.columns = WorkingSet(X, 2 * n + 50 if self.curved else p, self.tall)
+        limit = 2 * n + 50 if self.curved else p
+        if isinstance(X, Centred) and not self.tall:
+            limit = 0 if self.curved else SPARSE_GRAM
+        self.columns = WorkingSet(X, limit, self.tall)
         self.whole = p <= 32 or (self.tall and (p <= 100 or self.curved))
         if self.whole:
             self.columns.add_all()
@@ -97,7 +130,7 @@ class PathSolver:
         penalised = self.penalty.a > 0
         if not (penalised.any() and grid[0] > 0):
             return grid
-        top = np.max(np.abs(self.z[penalised]) / self.penalty.a[penalised])
+        top = np.max(pulls(self.z[penalised], self.penalty.positive) / self.penalty.a[penalised])
         ends = np.maximum(np.concatenate([[top], grid[(grid > 0) & (grid < top)]]), 1e-10 * top)
         jumps = np.flatnonzero(ends[1:] < step * ends[:-1])
         stones = [
@@ -110,18 +143,19 @@ class PathSolver:
         """Solve along a falling grid."""
         total = alphas.size
         out = Solutions(np.zeros((total, self.z.size)), np.zeros(total), np.zeros(total, np.int64))
-        positive = int(np.count_nonzero(alphas))
+        # Without a constraint, α = 0 is plain least squares.
+        last = total if self.penalty.positive else int(np.count_nonzero(alphas))
         done, drift, seen_at = 0, np.zeros(self.z.size), alphas[0]
         suspects = np.zeros(self.z.size)
-        while done < positive:
+        while done < last:
             # Once most columns seem bound to enter, one symmetric product is the cheaper way.
             dense = 5 * self.columns.index.size > self.z.size or alphas[-1] < 2e-3 * alphas[0]
             if self.tall and dense and not self.whole:
                 self.columns.add_all()
                 self.whole = True
             # A block ends before α has halved, past which the forecast of c is poor.
-            reach = int(np.count_nonzero(alphas[done:positive] >= 0.5 * alphas[done]))
-            stop = positive if self.whole else done + min(BLOCK, reach)
+            reach = int(np.count_nonzero(alphas[done:last] >= 0.5 * alphas[done]))
+            stop = last if self.whole else done + min(BLOCK, reach)
             block, coefs = alphas[done:stop], out.coefs[done:stop]
             if not self.whole:
                 forecast = self.c + drift * (block[-1] - seen_at)
@@ -134,15 +168,15 @@ class PathSolver:
             self.c, seen_at = correlations[-1], block[-1]
             self.beta = coefs[min(accepted, block.size - 1)].copy()
             done += accepted
-        if positive < total:
-            out.coefs[-1] = np.linalg.lstsq(self.X, self.y)[0] * (self.norms > 0)
+        if last < total:
+            out.coefs[-1] = unpenalised(self.X, self.y) * (self.norms > 0)
             out.gaps[-1:], out.n_iter[-1] = self._check(alphas[-1:], out.coefs[-1:])[1], 1
         return out
 
     def _pressure(self, c: Floats, alpha: Floats | float) -> Floats:
-        """Return |cⱼ| over its bound for the columns outside: above one, they must come in."""
+        """Return cⱼ's pull over its bound for the columns outside: above one, they must come in."""
         bound = alpha * self.penalty.a + (0.5 * ROUNDING * self.y_norm) * self.norms + 1e-200
-        return np.abs(c) / bound * self.columns.outside
+        return pulls(c, self.penalty.positive) / bound * self.columns.outside
 
     def _admit(self, pressure: Floats) -> None:
         """Add the columns under most pressure, with a margin for the error of the forecast."""
@@ -161,7 +195,14 @@ class PathSolver:
         beta, norms, penalty = self.beta[at], self.norms[at], self.penalty.on(at)
         # With curvature the gap is quadratic in the error of β, and one more round buys digits.
         stop = Stop((1e-5 if self.curved else 1e-3) * self.tol * self.y_norm**2 / 2, self.max_iter)
-        if self.curved:
+        if isinstance(w.rows, Centred) and (self.curved or at.size > w.gram_limit):
+            S = w.rows.stored
+            stored = S.indptr.astype(np.uint64), S.indices.astype(np.uint64), S.data
+            squares = conjugate.Squares(*stored, w.rows.left, self.y, norms, self.y_norm)
+            # These steps never overshoot a target as Newton's do, and each digit has its price.
+            stop = stop._replace(target=stop.target * (0.003 if self.curved else 100))
+            coefs[:, at], rounds = conjugate.path(squares, penalty, alphas, beta, stop)
+        elif self.curved:
             loss = bridge.Squares(np.ascontiguousarray(w.rows), w.gram, self.y, norms, self.y_norm)
             coefs[:, at], rounds = bridge.path(loss, penalty, alphas, beta, stop)
         else:
@@ -171,12 +212,12 @@ class PathSolver:
 
     def _check(self, alphas: Floats, coefs: Floats) -> tuple[Floats, Floats]:
         """Return Xᵀr/n for all the columns, and the relative gap, at each α."""
-        n = self.y.size
-        if self.columns.cross is not None and not self.curved and (self.whole or alphas[0] > 0):
+        n, inside = self.y.size, alphas[0] > 0 or self.penalty.positive
+        if self.columns.cross is not None and not self.curved and (self.whole or inside):
             correlations = self.z - coefs[:, self.columns.index] @ self.columns.cross
             losses = (self.y_norm**2 - np.einsum("kj,kj->k", coefs, self.z + correlations)) / 2
         else:
-            if alphas[0] > 0:
+            if inside:
                 residuals = self.y - coefs[:, self.columns.index] @ self.columns.rows
             else:
                 residuals = self.y - coefs @ self.X.T

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from . import cholesky, lasso
+from .centred import Matrix
 from .cholesky import Factor
 from .compiled import Floats, Ints, Stop, dot, kernel, root_mean_square
-from .coordinate import Penalty
+from .coordinate import Penalty, violation
 from .least_squares import PathSolver, Solutions
 
 SCAD, MCP, CAPPED, LOG = range(4)
@@ -50,11 +51,11 @@ def slopes(concave: Concave, alpha: float, beta: Floats) -> Floats:
 
 
 @kernel
-def violation(beta: Floats, c: Floats, w: Floats, norms: Floats) -> float:
+def worst_violation(beta: Floats, c: Floats, w: Floats, norms: Floats) -> float:
     """Return how far β is from solving the lasso with weights w."""
     worst = 0.0
     for j in range(beta.size):
-        excess = abs(c[j]) - w[j] if beta[j] == 0.0 else abs(c[j] - math.copysign(w[j], beta[j]))
+        excess = violation(beta[j], c[j], w[j], False)
         if math.isnan(excess):
             return np.inf
         if excess > worst * norms[j]:
@@ -162,16 +163,16 @@ def path(
             beta[j] = starts[k, j]
         lasso.correlate(gram, beta, c)
         w = slopes(concave, alphas[k], beta)
-        while steps[k] < max_steps and tol < violation(beta, c, w, norms) < np.inf:
+        while steps[k] < max_steps and tol < worst_violation(beta, c, w, norms) < np.inf:
             # A method that starts from the lasso is defined by its steps, so each is finished.
             for _ in range(1 if follow else 100):
-                lasso.sweep(gram, w, beta, c)
+                lasso.sweep(gram, w, False, beta, c)
                 lasso.follow_support(gram.G, beta, factor)
-                lasso.newton(w, beta, c, factor)
+                lasso.newton(w, False, beta, c, factor)
                 if follow:
                     settle(concave, alphas[k], w, beta, norms, factor, tol / 2)
                 lasso.correlate(gram, beta, c)
-                if violation(beta, c, w, norms) <= tol:
+                if worst_violation(beta, c, w, norms) <= tol:
                     break
             w = slopes(concave, alphas[k], beta)
             steps[k] += 1
@@ -181,7 +182,7 @@ def path(
 
 
 def solve_path(
-    X: Floats,
+    X: Matrix,
     y: Floats,
     alphas: Floats,
     penalty: Concave,
@@ -211,11 +212,11 @@ class _Solver(PathSolver):
     """The lasso's working sets and checks, with reweighting in place of each solve."""
 
     def __init__(
-        self, X: Floats, y: Floats, penalty: Concave, tol: float, max_steps: int, n_alphas: int
+        self, X: Matrix, y: Floats, penalty: Concave, tol: float, max_steps: int, n_alphas: int
     ) -> None:
         corner = np.full(X.shape[1], 1 / penalty.a if penalty.kind == LOG else 1.0)
         super().__init__(X, y, Penalty.lasso(corner), tol, max_steps, n_alphas)
-        self.concave = penalty
+        self.concave, self.columns.gram_limit = penalty, X.shape[1]
         self.grid, self.starts = np.empty(0), np.empty((0, X.shape[1]))
 
     def start_from(self, grid: Floats, starts: Floats) -> None:
@@ -237,7 +238,7 @@ class _Solver(PathSolver):
     def _gaps(self, alphas: Floats, coefs: Floats, correlations: Floats, losses: Floats) -> Floats:
         return np.array(
             [
-                violation(beta, c, slopes(self.concave, alpha, beta), self.norms)
+                worst_violation(beta, c, slopes(self.concave, alpha, beta), self.norms)
                 for alpha, beta, c in zip(alphas, coefs, correlations, strict=True)
             ]
         )

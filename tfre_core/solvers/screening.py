@@ -6,9 +6,11 @@ From an estimate b, a step minimises ‖y − Xβ‖²/(2n) + α Σ |βⱼ|/|b�
 import numpy as np
 
 from . import cholesky, lasso
+from .centred import Centred, Matrix
+from .columns import products
 from .compiled import Floats, Ints, Stop, kernel, root_mean_square
 from .coordinate import Penalty
-from .least_squares import Solutions
+from .least_squares import SPARSE_GRAM, Solutions, solve_path
 
 ROUNDS = 1000  # of shooting within one step, which seldom takes three
 
@@ -31,15 +33,15 @@ def _restrict(G: Floats, z: Floats, beta: Floats) -> tuple[Ints, lasso.Gram, Flo
 
 @kernel
 def screen(
-    G: Floats, z: Floats, alpha: float, beta: Floats, tol: float, max_steps: int
+    G: Floats, z: Floats, alpha: float, positive: bool, beta: Floats, stop: Stop
 ) -> tuple[float, int]:
     """Take steps until β settles, for y of unit size. Return the last move, and the steps."""
-    move, steps = np.inf, 0
+    (tol, max_steps), move, steps = stop, np.inf, 0
     while move > tol and steps < max_steps:
         at, gram, b = _restrict(G, z, beta)
         m, norms, alive = at.size, gram.norms, at.size
         a, c, factor = np.empty(m), np.empty(m), cholesky.empty(m)
-        penalty = Penalty(a, np.zeros(m), 1.0)
+        penalty = Penalty(a, np.zeros(m), 1.0, positive)
         # The factor lasts from step to step, until half its columns have gone.
         while move > tol and steps < max_steps and 2 * alive >= m:
             for j in range(m):
@@ -59,16 +61,44 @@ def screen(
 class Screen:
     """The columns that any of the given lasso fits selected, with their Gram matrix."""
 
-    def __init__(self, X: Floats, y: Floats, starts: Floats) -> None:
+    def __init__(self, X: Matrix, y: Floats, starts: Floats, positive: bool) -> None:
         self.at, self.unit = np.flatnonzero(starts.any(axis=0)), root_mean_square(y)
-        columns = X[:, self.at]
-        self.G, self.z = columns.T @ columns / y.size, y / self.unit @ columns / y.size
+        self.X, self.y, self.positive = X[:, self.at], y, bool(positive)
+        self.large = isinstance(X, Centred) and self.at.size > SPARSE_GRAM
+        self.shortfall = 0.0  # the largest gap of a step without the Gram matrix
+        if not self.large:
+            self.G, self.z = self.X.T @ self.X / y.size, y / self.unit @ self.X / y.size
 
     def run(self, alphas: Floats, starts: Floats, tol: float, max_steps: int) -> Solutions:
         """Screen each row of ``starts`` at its α. A gap is the size of the last step's move."""
         out = Solutions(starts.copy(), np.zeros(alphas.size), np.ones(alphas.size, np.int64))
         for k in np.flatnonzero(starts.any(axis=1)):
-            beta, level = starts[k, self.at] / self.unit, alphas[k] / self.unit / self.unit
-            out.gaps[k], out.n_iter[k] = screen(self.G, self.z, level, beta, tol, max_steps)
-            out.coefs[k, self.at] = beta * self.unit
+            beta, stop = starts[k, self.at], Stop(float(tol), int(max_steps))
+            if self.large:
+                out.gaps[k], out.n_iter[k] = self._thin(alphas[k], beta, stop)
+            else:
+                beta, level = beta / self.unit, alphas[k] / self.unit / self.unit
+                out.gaps[k], out.n_iter[k] = screen(
+                    self.G, self.z, level, self.positive, beta, stop
+                )
+                beta *= self.unit
+            out.coefs[k, self.at] = beta
         return out
+
+    def _thin(self, alpha: float, beta: Floats, stop: Stop) -> tuple[float, int]:
+        """As `screen`, on the general engine until few enough columns are left."""
+        (tol, max_steps), move, steps = stop, np.inf, 0
+        while move > tol and steps < max_steps:
+            on, level = np.flatnonzero(beta), np.array([alpha])
+            X, b = self.X[:, on], beta[on]
+            if on.size > SPARSE_GRAM:
+                penalty = Penalty.lasso(1 / np.abs(b), self.positive)
+                found = solve_path(X, self.y, level, penalty, tol, ROUNDS, b if steps else None)
+                move = np.max(products(X, self.y)[1] * np.abs(found.coefs[0] - b)) / self.unit
+                self.shortfall, steps = max(self.shortfall, found.gaps[0]), steps + 1
+            else:
+                rest = Screen(X, self.y, b[None], self.positive)
+                found = rest.run(level, b[None], tol, max_steps - steps)
+                move, steps = found.gaps[0], steps + found.n_iter[0]
+            beta[on] = found.coefs[0]
+        return move, steps

@@ -1,9 +1,11 @@
 """The columns that a least-squares solver is working on, with their Gram matrix."""
 
 import math
+from typing import Any
 
 import numpy as np
 
+from .centred import Centred, Matrix, dense
 from .cholesky import Factor
 from .compiled import Floats, Ints, kernel
 
@@ -60,57 +62,69 @@ class WorkingSet:
 
     Parameters
     ----------
-    X : ndarray of shape (n, p)
+    X : ndarray or Centred, of shape (n, p)
     gram_limit : int
         Past this many columns the Gram matrix is given up and ``gram`` is empty.
     crossed : bool
         Whether to keep ``cross``, the Gram matrix's rows against every column of X.
+    weights : ndarray of shape (n,), optional
+        The rows' weights in the Gram matrix. With them, the working columns are always dense.
+
+    Attributes
+    ----------
+    rows
+        The working columns, one per row.
     """
 
-    def __init__(self, X: Floats, gram_limit: int, crossed: bool = False) -> None:
-        self.X = X
-        self.gram_limit = gram_limit
+    def __init__(
+        self, X: Matrix, gram_limit: int, crossed: bool = False, weights: Floats | None = None
+    ) -> None:
+        n, p = X.shape
+        self.X, self.gram_limit, self.weights = X, gram_limit, weights
         self.index: Ints = np.empty(0, np.int64)
-        self.outside = np.ones(X.shape[1], bool)
+        self.outside = np.ones(p, bool)
         self.gram = np.empty((0, 0))
-        self.factor = Factor(self.gram, np.empty(X.shape[1], np.int64), np.zeros(1, np.int64))
-        self._rows = np.empty((0, X.shape[0]))
-        self.cross = np.empty((0, X.shape[1])) if crossed else None
-
-    @property
-    def rows(self) -> Floats:
-        """The working columns, one per row."""
-        return self._rows[: self.index.size]
+        self.factor = Factor(self.gram, np.empty(p, np.int64), np.zeros(1, np.int64))
+        self._buffer = np.empty((0, n))
+        self._sparse = isinstance(X, Centred) and weights is None
+        self.rows: Any = X.T[self.index] if self._sparse else self._buffer
+        self.cross = np.empty((0, p)) if crossed else None
 
     def add_all(self) -> None:
         """Take every column in its own order, without copying X. The factor is lost."""
         n, p = self.X.shape
-        self.index = np.arange(p)
+        self.index, self.rows = np.arange(p), self.X.T
         self.outside[:] = False
-        self._rows = self.X.T
-        self.gram = self.cross = self.X.T @ self.X / n
+        self.gram = self.cross = self.rows @ self.X / n
         self.factor = Factor(np.empty((p, p)), self.factor.support, np.zeros(1, np.int64))
 
     def add(self, columns: Ints) -> None:
         """Add columns that are not yet in the set."""
         n, p = self.X.shape
         old, new = self.index.size, self.index.size + columns.size
-        if new > len(self._rows):
-            # An odd width keeps the columns of the factor from sharing cache sets.
-            room = min(p, max(2 * new, 2 * min(n, 1000))) | 1
-            self._rows = _enlarged(self._rows, (room, n), (old, n))
-            if new <= self.gram_limit:
-                self.gram = _enlarged(self.gram, (room, room), (old, old))
-                R = _enlarged(self.factor.R, (room, room), (old, old))
-                self.factor = Factor(R, *self.factor[1:])
-        self._rows[old:new] = self.X.T[columns]
         self.index = np.concatenate([self.index, columns])
         self.outside[columns] = False
+        # An odd width keeps the columns of the factor from sharing cache sets.
+        room = min(p, max(2 * new, 2 * min(n, 1000, self.X.size // (2 * n)))) | 1
+        if self._sparse:
+            self.rows = self.X.T[self.index]
+        else:
+            if new > len(self._buffer):
+                self._buffer = _enlarged(self._buffer, (room, n), (old, n))
+            self._buffer[old:new] = dense(self.X.T[columns])
+            self.rows = self._buffer[:new]
         if new > self.gram_limit:
             self.gram = np.empty((0, 0))
-        elif self.cross is None:
-            _fill(self.gram, self._rows[old:new] @ self.rows.T, n)
+            self.factor = self.factor._replace(R=self.gram)
+            return
+        if new > len(self.gram):
+            self.gram = _enlarged(self.gram, (room, room), (old, old))
+            R = _enlarged(self.factor.R, (room, room), (old, old))
+            self.factor = Factor(R, *self.factor[1:])
+        added = self.rows[old:] if self.weights is None else self.rows[old:] * self.weights
+        if self.cross is None:
+            _fill(self.gram, added @ self.rows.T, n)
         else:
-            products = self._rows[old:new] @ self.X
+            products = added @ self.X
             self.cross = np.concatenate([self.cross, products / n])
             _fill(self.gram, products.take(self.index, axis=1), n)

@@ -1,6 +1,7 @@
 """The duality gap of the rank lasso.
 
-Any u in the permutahedron with |xⱼᵀu| ≤ λⱼ for all j gives the lower bound yᵀu.
+Any u in the permutahedron with |xⱼᵀu| ≤ λⱼ for all j gives the lower bound yᵀu. Under the
+constraint β ≥ 0 it is enough that xⱼᵀu ≤ λⱼ.
 """
 
 from typing import NamedTuple
@@ -8,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import Floats, Ints, add_multiple, dot, kernel
-from .permutahedron import dispersion, project
+from ..coordinate import pull
+from .permutahedron import Rows, dispersion, project
 
 # The rounding error of xⱼᵀu, relative to the column's norm. A correlation this close to its bound
 # counts as meeting it, or a coefficient with no penalty could never be certified.
@@ -24,10 +26,11 @@ class Columns(NamedTuple):
 
 
 class Bounds(NamedTuple):
-    """Each column's level λ, which bounds its correlation, and its norm."""
+    """Each column's level λ, which bounds its correlation, its norm, and whether β ≥ 0."""
 
     lam: Floats
     norms: Floats
+    positive: bool
 
 
 class Fit(NamedTuple):
@@ -44,11 +47,11 @@ def duality_gap(bounds: Bounds, fit: Fit, loss: float, u: Floats, c: Floats) -> 
 
     ``c`` is Xᵀu, and ``loss`` is that of the residuals e.
     """
-    (lam, norms), (_, beta, e) = bounds, fit
+    (lam, norms, positive), (_, beta, e) = bounds, fit
     s, penalty = 1.0, 0.0
     for j in range(c.size):
         bound = lam[j] + ROUNDING * norms[j]
-        if s * abs(c[j]) > bound:
+        if s * pull(c[j], positive) > bound:
             s = bound / abs(c[j])
         if beta[j] != 0.0:
             penalty += lam[j] * abs(beta[j])
@@ -58,46 +61,53 @@ def duality_gap(bounds: Bounds, fit: Fit, loss: float, u: Floats, c: Floats) -> 
 
 @kernel
 def assess(
-    columns: Columns, bounds: Bounds, fit: Fit, u: Floats, c: Floats, order: Ints
+    columns: Columns, bounds: Bounds, fit: Fit, u: Floats, c: Floats, rows: Rows
 ) -> tuple[float, float, float, float, int]:
     """Bring the residuals up to date, and hold β against the dual point u.
 
     Returns the two gaps of `duality_gap`, the objective, the size of the smallest non-zero term of
     the fit, and the number of other columns that break their bound.
     """
-    (Xt, _, index), (lam, norms), (y, beta, e) = columns, bounds, fit
+    (Xt, _, index), (lam, norms, positive), (y, beta, e) = columns, bounds, fit
     penalty, smallest, violators = 0.0, np.inf, 0
     for i in range(y.size):
         e[i] = y[i]
     for j in range(c.size):
-        violators += abs(c[j]) > lam[j] + ROUNDING * norms[j]
+        violators += pull(c[j], positive) > lam[j] + ROUNDING * norms[j]
     for k in range(index.size):
         j = index[k]
-        violators -= abs(c[j]) > lam[j] + ROUNDING * norms[j]
+        violators -= pull(c[j], positive) > lam[j] + ROUNDING * norms[j]
         if abs(beta[j]) * norms[j] < 1e-13:
             beta[j] = 0.0
         else:
             add_multiple(e, -beta[j], Xt[k], 0, y.size)
             penalty += lam[j] * abs(beta[j])
             smallest = min(smallest, abs(beta[j]) * norms[j])
-    loss = dispersion(e, order.copy())
+    loss = dispersion(e, Rows(rows.order.copy(), rows.v, rows.pairs))
     gap, if_feasible = duality_gap(bounds, fit, loss, u, c)
     return gap, if_feasible, loss + penalty, smallest, violators
 
 
-def polish(Xt: Floats, lam: Floats, beta: Floats, u: Floats, order: Ints, edges: Ints) -> Floats:
+def polish(
+    columns: Columns, bounds: Bounds, fit: Fit, u: Floats, rows: Rows, edges: Ints
+) -> Floats:
     """Return the point nearest to u, on its face, at which the tight columns meet their bounds.
 
     The rounds leave errors in Xᵀu that are tiny, but too large for a weight that is zero.
     """
-    c, sizes = Xt @ u, np.diff(edges)
-    tight, pooled = (beta != 0) | (np.abs(c) >= lam), order[np.repeat(sizes > 1, sizes)]
+    (Xt, _, at), sizes = columns, np.diff(edges)
+    c, lam, pooled = Xt @ u, bounds.lam[at], rows.order[np.repeat(sizes > 1, sizes)]
+    tight = (fit.beta[at] != 0) | ((c if bounds.positive else np.abs(c)) >= lam)
     if not (tight.any() and pooled.size):
         return u
     # A move within the face sums to zero over each block.
-    Zt, sizes = Xt[np.ix_(tight, pooled)], sizes[sizes > 1]
-    Zt -= np.repeat(np.add.reduceat(Zt, np.cumsum(sizes) - sizes, axis=1) / sizes, sizes, axis=1)
-    moved, inside = u.copy(), np.empty(u.size)
-    moved[pooled] += np.linalg.lstsq(Zt, (np.copysign(lam, c) - c)[tight], rcond=1e-11)[0]
-    project(moved, order.copy(), inside)
+    Zt, sizes, v = Xt[np.ix_(tight, pooled)], sizes[sizes > 1], rows.v[pooled]
+    starts = np.cumsum(sizes) - sizes
+    Zt -= np.repeat(
+        np.add.reduceat(Zt * v, starts, axis=1) / np.add.reduceat(v, starts), sizes, axis=1
+    )
+    missing = (lam if bounds.positive else np.copysign(lam, c)) - c
+    z, inside, roots = u / rows.v, np.empty(u.size), np.sqrt(v)
+    z[pooled] += np.linalg.lstsq(Zt * roots, missing[tight], rcond=1e-11)[0] / roots
+    project(z, rows._replace(order=rows.order.copy()), inside)
     return inside

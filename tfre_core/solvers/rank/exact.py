@@ -5,14 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..centred import Matrix
 from ..columns import products
 from ..compiled import Floats, Ints, kernel
+from ..coordinate import pull
 from ..least_squares import Solutions
 from ..working_set import WorkingSet, largest
 from . import newton
 from .certificate import ROUNDING, Bounds, Columns, Fit, assess, polish
 from .outliers import Narrowed
-from .permutahedron import dispersion, tied_scores
+from .permutahedron import Rows, dispersion, tied_scores
 
 # σ is the sharpness over n, in units in which the empty model's loss is one. At a sharpness of
 # about one, neighbouring residuals begin to pool.
@@ -21,11 +23,20 @@ BATCH = 4  # rounds between two checks of the gap, while the working set stands
 TAU = 0.02  # τ times the sharpness
 
 
+class RankProblem(NamedTuple):
+    """Centred columns, the response, the rows' weights (with mean one), and whether β ≥ 0."""
+
+    X: Matrix
+    y: Floats
+    v: Floats
+    positive: bool = False
+
+
 def solve_each(
-    X: Floats, y: Floats, penalties: Iterable[Floats], tol: float, max_iter: int
+    problem: RankProblem, penalties: Iterable[Floats], tol: float, max_iter: int
 ) -> Solutions:
-    """Solve for each vector of weights λ in turn, starting from the solution before."""
-    solver = _Solver(X, y, tol, max_iter)
+    """Solve for each vector of levels λ in turn, starting from the solution before."""
+    solver = _Solver(problem, tol, max_iter)
     coefs, gaps, rounds = zip(*map(solver.solve, penalties), strict=True)
     return Solutions(np.array(coefs), np.array(gaps), np.array(rounds))
 
@@ -41,25 +52,26 @@ class _State(NamedTuple):
 
 
 class _Solver:
-    """The state that one solution hands to the next. The columns of X should be centred."""
+    """The state that one solution hands to the next."""
 
-    def __init__(self, X: Floats, y: Floats, tol: float, max_iter: int) -> None:
+    def __init__(self, problem: RankProblem, tol: float, max_iter: int) -> None:
+        X, y, v, self.positive = problem
         n, p = X.shape
         self.X, self.tol, self.max_iter = X, tol, max_iter
         self.response = Narrowed(y)
-        self.columns = WorkingSet(X, gram_limit=p)
-        self.order = self.response.order.copy()
+        self.columns = WorkingSet(X, gram_limit=p, weights=v)
+        self.rows = Rows.of(v, self.response.order.copy())
         self.beta, self.unit = np.zeros(p), 1.0
         self._load_response()
         self.e = np.empty(n)
-        self.u = tied_scores(y, self.order)
+        self.u = tied_scores(y, self.rows)
         z, self.norms = products(X, self.u)
         self.c = n * z
 
     def _load_response(self) -> None:
         """Take the narrowed response, in units in which the empty model's loss is one."""
         y = self.response.values()
-        unit = dispersion(y, self.order) or 1.0
+        unit = dispersion(y, self.rows) or 1.0
         self.beta *= self.unit / unit
         self.y, self.unit = y / unit, unit
 
@@ -76,12 +88,12 @@ class _Solver:
         w = self.columns
         return (
             Columns(w.rows, w.gram, w.index),
-            Bounds(lam, self.norms),
+            Bounds(lam, self.norms, self.positive),
             Fit(self.y, self.beta, self.e),
         )
 
     def _assess(self, lam: Floats, u: Floats, c: Floats) -> _State:
-        return _State(*assess(*self._arguments(lam), u, c, self.order))
+        return _State(*assess(*self._arguments(lam), u, c, self.rows))
 
     def _iterate(self, lam: Floats) -> tuple[float, int]:
         """Run rounds, keep the best β, and return its gap and the number of rounds."""
@@ -91,7 +103,7 @@ class _Solver:
         while rounds < self.max_iter and stalls < self._patience(best):
             if state.violators:
                 w = self.columns
-                w.add(_newcomers(self.c, lam, self.norms, w.index, state.violators))
+                w.add(_newcomers(self.c, self._arguments(lam)[1], w.index, state.violators))
             count = 1 if state.violators > 10 else BATCH
             state, solved = self._round(lam, sharpness, count)
             rounds += 1
@@ -116,23 +128,25 @@ class _Solver:
 
     def _round(self, lam: Floats, sharpness: float, count: int) -> tuple[_State, bool]:
         """Return the new state, and whether Newton finished."""
-        w, at = self.columns, self.columns.index
-        M = newton.Smoothing(self.u, sharpness / self.y.size, self.order)
+        M = newton.Smoothing(
+            self.u, sharpness * max(self.y.size - 1, 1) / self.rows.pairs, self.rows
+        )
         self.u, edges, solved = newton.rounds(*self._arguments(lam), M, TAU / sharpness, count)
         self.c = self.u @ self.X
         state = self._assess(lam, self.u, self.c)
         if not state.violators and state.if_feasible < self.tol < state.gap:
-            u = polish(w.rows, lam[at], self.beta[at], self.u, self.order, edges)
+            u = polish(*self._arguments(lam), self.u, self.rows, edges)
             state = state._replace(gap=min(state.gap, self._assess(lam, u, u @ self.X).gap))
         return state, solved
 
 
 @kernel
-def _newcomers(c: Floats, lam: Floats, norms: Floats, index: Ints, wanted: int) -> Ints:
+def _newcomers(c: Floats, bounds: Bounds, index: Ints, wanted: int) -> Ints:
     """Return the columns outside ``index`` that break their bound most, and some close to it."""
+    lam, norms, positive = bounds
     pressure, limit = np.empty(c.size), max(index.size, 30)
     for j in range(c.size):
-        pressure[j] = abs(c[j]) / (lam[j] + ROUNDING * norms[j] + 1e-300)
+        pressure[j] = pull(c[j], positive) / (lam[j] + ROUNDING * norms[j] + 1e-300)
     for j in index:
         pressure[j] = 0.0
     for j in range(c.size):

@@ -3,7 +3,8 @@
 From residuals e⁰, a round minimises M(e) + τ‖e − e⁰‖²/(2n) + Σ λⱼ|βⱼ| with e = y − Xβ. The
 smoothed loss M(e) = max_v vᵀe − ‖v − u‖²/(2σ) is piecewise quadratic, with gradient
 v = project(u + σe) and Hessian σJ, so each Newton step is a small weighted lasso. The term in τ
-keeps a step finite where J is flat. Measured on e, not β, it is blind to collinearity.
+keeps a step finite where J is flat. Measured on e, not β, it is blind to collinearity. With
+weights on the rows, norms of residuals multiply by them, and norms of multipliers divide by them.
 """
 
 import math
@@ -13,21 +14,23 @@ import numpy as np
 
 from .. import cholesky, lasso
 from ..compiled import Floats, Ints, add_multiple, dot, kernel
+from ..coordinate import pull, violation
 from .certificate import Bounds, Columns, Fit
-from .permutahedron import pooled_gram, project
+from .permutahedron import Rows, pooled_gram, project
 
 MAX_STEPS = 50
 GROWTH = 1.4  # of σ in each round; raising it faster costs more Newton steps
+NOISE = 1e-14  # a violation below this share of its column's norm is rounding
 RIDGE = 1e-13  # keeps the factor sound when several columns depend on the others
 ENOUGH = 0.2  # a round ends when what Newton can still gain is this share of the round's move
 
 
 class Smoothing(NamedTuple):
-    """The multiplier u and the sharpness σ that define M, and the rows' last order."""
+    """The multiplier u and the sharpness σ that define M, and the rows."""
 
     u: Floats
     sigma: float
-    order: Ints
+    rows: Rows
 
 
 @kernel
@@ -41,33 +44,27 @@ def subtract_product(e: Floats, Xt: Floats, columns: Ints, beta: Floats) -> None
 @kernel
 def smoothed_loss(M: Smoothing, e: Floats, q: Floats, t: float, v: Floats) -> tuple[float, Ints]:
     """Return M(e + tq) and the pooled blocks, and set v to the gradient there."""
-    (u, sigma, order), z = M, np.empty(e.size)
+    (u, sigma, rows), z, w = M, np.empty(e.size), M.rows.v
     for i in range(e.size):
-        z[i] = u[i] + sigma * (e[i] + t * q[i])
-    edges, value, tether = project(z, order, v), 0.0, 0.5 / sigma
+        z[i] = u[i] / w[i] + sigma * (e[i] + t * q[i])
+    edges, value, tether = project(z, rows, v), 0.0, 0.5 / sigma
     for i in range(e.size):
-        value += v[i] * (e[i] + t * q[i]) - tether * (v[i] - u[i]) ** 2
+        value += v[i] * (e[i] + t * q[i]) - tether * (v[i] - u[i]) ** 2 / w[i]
     return value, edges
 
 
 @kernel
-def violation(beta: float, c: float, lam: float) -> float:
-    """Return how far a correlation c is from meeting its optimality condition."""
-    return abs(c) - lam if beta == 0.0 else abs(c - math.copysign(lam, beta))
-
-
-@kernel
-def movers(beta: Floats, c: Floats, lam: Floats, norms: Floats, noise: float) -> Ints:
+def movers(beta: Floats, c: Floats, bounds: Bounds) -> Ints:
     """Return the support and the worst violators, or nothing if β is optimal."""
     excess, chosen = np.zeros(beta.size), np.empty(beta.size, np.int64)
     count, optimal = 0, True
     for j in range(beta.size):
-        wrong = violation(beta[j], c[j], lam[j]) / norms[j]
-        optimal &= not wrong > noise
+        wrong = violation(beta[j], c[j], bounds.lam[j], bounds.positive) / bounds.norms[j]
+        optimal &= not wrong > NOISE
         if beta[j] != 0.0:
             chosen[count] = j
             count += 1
-        elif wrong > noise:
+        elif wrong > NOISE:
             excess[j] = wrong
     for _ in range(10 + count // 2):
         worst = 0
@@ -82,7 +79,9 @@ def movers(beta: Floats, c: Floats, lam: Floats, norms: Floats, noise: float) ->
 
 
 @kernel
-def model_minimiser(H: Floats, gradient: Floats, lam: Floats, start: Floats) -> Floats:
+def model_minimiser(
+    H: Floats, gradient: Floats, lam: Floats, positive: bool, start: Floats
+) -> Floats:
     """Minimise dᵀHd/2 − gradientᵀd + Σ λⱼ|βⱼ| over β = start + d.
 
     Columns enter one at a time, so that a copy of a selected column stays out.
@@ -91,10 +90,10 @@ def model_minimiser(H: Floats, gradient: Floats, lam: Floats, start: Floats) -> 
     beta, c = start.copy(), gradient.copy()
     factor = cholesky.empty(k)
     for j in range(k):
-        largest = max(largest, violation(beta[j], c[j], lam[j]) / math.sqrt(H[j, j]))
+        largest = max(largest, violation(beta[j], c[j], lam[j], positive) / math.sqrt(H[j, j]))
     for _ in range(3 * k):
         lasso.follow_support(H, beta, factor)
-        lasso.newton(lam, beta, c, factor)
+        lasso.newton(lam, positive, beta, c, factor)
         for j in range(k):
             c[j] = gradient[j]
         for j in range(k):
@@ -102,7 +101,7 @@ def model_minimiser(H: Floats, gradient: Floats, lam: Floats, start: Floats) -> 
                 add_multiple(c, start[j] - beta[j], H[j], 0, k)
         worst, excess = -1, 1e-6 * largest
         for j in range(k):
-            if beta[j] == 0.0 and abs(c[j]) - lam[j] > excess * math.sqrt(H[j, j]):
+            if beta[j] == 0.0 and pull(c[j], positive) - lam[j] > excess * math.sqrt(H[j, j]):
                 worst, excess = j, (abs(c[j]) - lam[j]) / math.sqrt(H[j, j])
         if worst < 0:
             break
@@ -153,35 +152,37 @@ def minimise(
 
     Returns the new multiplier v, its blocks, and whether the steps sufficed.
     """
-    (Xt, G, _), (lam, norms), (u, sigma, order) = columns, bounds, M
-    n, stiffness = e.size, tau / e.size
-    v, shift, c = np.empty(n), np.zeros(n), np.empty(beta.size)
+    (Xt, G, _), (lam, _, positive), (u, sigma, rows) = columns, bounds, M
+    n, stiffness, w = e.size, tau / e.size, rows.v
+    v, force, shift, c = np.empty(n), np.empty(n), np.zeros(n), np.empty(beta.size)
     value, edges = smoothed_loss(M, e, e, 0.0, v)
     for _ in range(MAX_STEPS):
-        pull = v.copy()
-        add_multiple(pull, stiffness, shift, 0, n)
+        for i in range(n):
+            force[i] = v[i] + stiffness * w[i] * shift[i]
         for j in range(beta.size):
-            c[j] = dot(Xt[j], pull, 0, n)
-        at = movers(beta, c, lam, norms, 1e-14)
+            c[j] = dot(Xt[j], force, 0, n)
+        at = movers(beta, c, bounds)
         k = at.size
         if k == 0:
             return v, edges, True
-        H = pooled_gram(Xt, at, order, edges)
-        gradient, weights, start = np.empty(k), np.empty(k), np.empty(k)
+        H = pooled_gram(Xt, at, rows, edges)
+        gradient, levels, start = np.empty(k), np.empty(k), np.empty(k)
         for i in range(k):
             for m in range(k):
                 H[i, m] = sigma * H[i, m] + tau * G[at[i], at[m]]
             H[i, i] *= 1.0 + RIDGE
-            gradient[i], weights[i], start[i] = c[at[i]], lam[at[i]], beta[at[i]]
-        goal = model_minimiser(H, gradient, weights, start)
+            gradient[i], levels[i], start[i] = c[at[i]], lam[at[i]], beta[at[i]]
+        goal = model_minimiser(H, gradient, levels, positive, start)
         # The line search replaces the ℓ₁ term by its chord, which lies above it.
         d, q, linear = np.empty(k), np.zeros(n), 0.0
         for i in range(k):
             d[i] = goal[i] - start[i]
-            linear += weights[i] * (abs(goal[i]) - abs(start[i]))
+            linear += levels[i] * (abs(goal[i]) - abs(start[i]))
         subtract_product(q, Xt, at, d)
-        linear += stiffness * dot(shift, q, 0, n)
-        quadratic = stiffness * dot(q, q, 0, n)
+        quadratic = 0.0
+        for i in range(n):
+            linear += stiffness * w[i] * shift[i] * q[i]
+            quadratic += stiffness * w[i] * q[i] * q[i]
         gain = -dot(q, v, 0, n) - linear
         if not gain > 0.0:
             return v, edges, True
@@ -190,9 +191,9 @@ def minimise(
         add_multiple(shift, t, q, 0, n)
         for i in range(k):
             beta[at[i]] = goal[i] if t == 1.0 else start[i] + t * d[i]
-        moved = stiffness * dot(shift, shift, 0, n)
+        moved = 0.0
         for i in range(n):
-            moved += (v[i] - u[i]) ** 2 / sigma
+            moved += stiffness * w[i] * shift[i] ** 2 + (v[i] - u[i]) ** 2 / (sigma * w[i])
         if gain <= 1e-22 or (t == 1.0 and gain <= ENOUGH * moved):
             return v, edges, True
     return v, edges, False
@@ -204,14 +205,14 @@ def rounds(
 ) -> tuple[Floats, Ints, bool]:
     """Run ``count`` rounds on the working columns, with σ rising and τ falling."""
     m = columns.at.size
-    own, b = Bounds(np.empty(m), np.empty(m)), np.empty(m)
+    own, b = Bounds(np.empty(m), np.empty(m), bounds.positive), np.empty(m)
     for k, j in enumerate(columns.at):
         own.lam[k], own.norms[k], b[k] = bounds.lam[j], bounds.norms[j], fit.beta[j]
     for _ in range(count):
         u, edges, solved = minimise(columns, own, b, fit.e, M, tau)
         if not solved:
             break
-        M, tau = Smoothing(u, M.sigma * GROWTH, M.order), tau / GROWTH
+        M, tau = Smoothing(u, M.sigma * GROWTH, M.rows), tau / GROWTH
     for k, j in enumerate(columns.at):
         fit.beta[j] = b[k]
     return u, edges, solved

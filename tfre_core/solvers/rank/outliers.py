@@ -13,13 +13,21 @@ from ..compiled import Floats, Ints, kernel
 WIDEST = 20.0  # the widest gap kept, in typical deviations of y
 
 
-def typical_deviation(x: Floats) -> float:
+def medians(x: Floats, v: Floats) -> Floats:
+    """Return the least and the greatest median of x under the weights v."""
+    if v.min() == v.max():
+        middle = [(x.size - 1) // 2, x.size // 2]
+        return np.partition(x, middle)[middle]
+    order = x.argsort()
+    below = v[order].cumsum()
+    return x[order[below.searchsorted(below[-1] * np.array([0.5 - 1e-12, 0.5 + 1e-12]))]]
+
+
+def typical_deviation(x: Floats, v: Floats) -> float:
     """Return the median distance from the median, among the values that differ from it."""
-    middle = (x.size - 1) // 2
-    distances = np.abs(x - np.partition(x, middle)[middle])
-    distances = distances[distances > 0]
-    middle = (distances.size - 1) // 2
-    return float(np.partition(distances, middle)[middle]) if distances.size else 0.0
+    distances = np.abs(x - medians(x, v)[0])
+    apart = distances > 0
+    return float(medians(distances[apart], v[apart])[0]) if apart.any() else 0.0
 
 
 @kernel

@@ -1,23 +1,39 @@
 """The source's route: a list of pairs, all of them or a sample, and coordinate descent on it.
 
-The loss is the mean of |eᵢ − eₖ| over the list. Differences of rows are never stored.
+The loss is the mean of |eᵢ − eₖ| over the list, with the weight vᵢvₖ on a pair. Differences of rows
+are never stored.
 """
 
 import os
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from ..centred import Centred, dense
+from ..columns import products
 from ..compiled import Floats, Ints, kernel
+from ..coordinate import pull, pulls
 from ..least_squares import Solutions
 from . import exact
 from .outliers import narrowed_residuals
-from .permutahedron import dispersion
+from .permutahedron import Rows, dispersion
 
 BYTES_PER_PAIR = 100  # two indices, a residual, and the scratch arrays of a weighted median
 STALLED = 1e-10  # the fall in one sweep, over the empty model's loss, at which QICD gives up
-Pairs = tuple[Ints, Ints]
+
+
+class Pairs(NamedTuple):
+    """The two rows of each pair, and its weight. The weights have mean one."""
+
+    i: Ints
+    k: Ints
+    w: Floats
+
+    def differences(self, e: Floats) -> Floats:
+        """Return the weighted difference in each pair."""
+        return self.w * (e[self.i] - e[self.k])
 
 
 def _memory() -> int:
@@ -39,14 +55,17 @@ def count_pairs(n: int, wanted: int | None) -> int:
     return count
 
 
-def draw_pairs(n: int, wanted: int | None, rng: np.random.Generator) -> Pairs:
+def draw_pairs(v: Floats, wanted: int | None, rng: np.random.Generator) -> Pairs:
     """Return distinct pairs i > k at random, without listing those that are not drawn."""
+    n = v.size
     total, count = n * (n - 1) // 2, count_pairs(n, wanted)
     codes = np.arange(total) if count == total else rng.choice(total, count, replace=False)
     # Pair (i, k) has the code i(i − 1)/2 + k.
     firsts = np.arange(n) * (np.arange(n) - 1) // 2
     i = np.searchsorted(firsts, codes, side="right") - 1
-    return i, codes - firsts[i]
+    k = codes - firsts[i]
+    w = v[i] * v[k]
+    return Pairs(i, k, w / w.mean() if count else w)
 
 
 @kernel
@@ -60,22 +79,22 @@ def _weighted_median(points: Floats, weights: Floats) -> float:
 
 
 @kernel
-def sweep(Xt: Floats, i: Ints, k: Ints, lam: Floats, beta: Floats, r: Floats) -> float:
+def sweep(Xt: Floats, pairs: Pairs, lam: Floats, positive: bool, beta: Floats, r: Floats) -> float:
     """Minimise over each coefficient in turn; return the fall in the objective.
 
     ``r`` holds the pairs' residual differences. The penalty acts as one more pair, at zero.
     """
-    m, fall = r.size, 0.0
+    (i, k, w), m, fall = pairs, r.size, 0.0
     d, points, weights = np.empty(m), np.empty(m + 1), np.empty(m + 1)
     for j in range(beta.size):
         x, slope, slack = Xt[j], 0.0, m * lam[j]
         for s in range(m):
-            d[s] = x[i[s]] - x[k[s]]
+            d[s] = w[s] * (x[i[s]] - x[k[s]])
             rest = r[s] + d[s] * beta[j]
             slope += d[s] * np.sign(rest)
             slack += abs(d[s]) * (rest == 0.0)
         new = 0.0
-        if abs(slope) > slack:  # otherwise zero is the median, and no sort is needed
+        if pull(slope, positive) > slack:  # otherwise zero is the median, and no sort is needed
             for s in range(m):
                 points[s] = beta[j] + r[s] / d[s] if d[s] != 0.0 else 0.0
                 weights[s] = abs(d[s])
@@ -91,72 +110,79 @@ def sweep(Xt: Floats, i: Ints, k: Ints, lam: Floats, beta: Floats, r: Floats) ->
     return fall
 
 
-def _linear_programme(X: Floats, y: Floats, pairs: Pairs, lam: Floats) -> tuple[Floats, float]:
+def _linear_programme(
+    problem: exact.RankProblem, pairs: Pairs, lam: Floats
+) -> tuple[Floats, float]:
     """Return the exact minimiser for a sample of pairs, and the dual's lower bound.
 
     A sample has no sorted form, so this hands the dual to HiGHS: maximise yᵀu/m over u = Dᵀt,
-    where D takes the differences, with |t| ≤ 1 and |Xᵀu| ≤ mλ.
+    where D takes the differences, with |t| ≤ w and |Xᵀu| ≤ mλ. As u sums to zero, centring X
+    changes nothing.
     """
     from scipy.optimize import linprog
 
-    (n, p), m = X.shape, pairs[0].size
-    entries = (np.repeat([1.0, -1.0], m), (np.concatenate(pairs), np.tile(np.arange(m), 2)))
+    X, y, _, positive = problem
+    (n, p), m, stored = X.shape, pairs.i.size, X.stored if isinstance(X, Centred) else X
+    entries = (np.repeat([1.0, -1.0], m), (np.concatenate(pairs[:2]), np.tile(np.arange(m), 2)))
     rows = [
         [sparse.csr_array(entries, shape=(n, m)), -sparse.eye_array(n), None],
-        [None, sparse.csr_array(X.T), -sparse.eye_array(p)],
+        [None, sparse.csr_array(stored.T), -sparse.eye_array(p)],
     ]
-    limits = np.concatenate([np.ones(m), np.full(n, np.inf), m * lam])
+    upper = np.concatenate([pairs.w, np.full(n, np.inf), m * lam])
+    lower = np.where(positive & (np.arange(upper.size) >= m), -np.inf, -upper)
     result = linprog(
         np.concatenate([np.zeros(m), -y, np.zeros(p)]),
         A_eq=sparse.block_array(rows),
         b_eq=np.zeros(n + p),
-        bounds=np.column_stack([-limits, limits]),
+        bounds=np.column_stack([lower, upper]),
     )
     if not result.success:
         raise RuntimeError(f"HiGHS could not solve the sampled problem: {result.message}")
     beta = -result.eqlin.marginals[n:]
-    beta[np.abs(beta) * X.std(axis=0) < 1e-11] = 0.0
+    beta[pulls(beta, positive) * products(X, y)[1] < 1e-11] = 0.0
     return beta, -result.fun / m
 
 
 def solve_each(
-    X: Floats,
-    y: Floats,
+    problem: exact.RankProblem,
     penalties: Iterable[Floats],
     pairs: Pairs,
     descend: bool,
     tol: float,
     max_iter: int,
 ) -> Solutions:
-    """Solve on the pairs for each vector of weights: by QICD if ``descend``, or else exactly.
+    """Solve on the pairs for each vector of levels: by QICD if ``descend``, or else exactly.
 
     Coordinate descent has no certificate of its own, so its gap is measured against the optimum.
     """
-    lams, (i, k), (n, p) = np.array(list(penalties)), pairs, X.shape
-    best = exact.solve_each(X, y, lams, min(tol, 1e-8), 1000)
-    complete = i.size == n * (n - 1) // 2
+    (X, y, v, positive), lams = problem, np.array(list(penalties))
+    (n, p), best = X.shape, exact.solve_each(problem, lams, min(tol, 1e-8), 1000)
+    complete = pairs.i.size == n * (n - 1) // 2
     y, _ = narrowed_residuals(y, best.coefs @ X.T)
-    unit = dispersion(y, np.arange(n))
+    unit = dispersion(y, Rows.of(v))
     if unit == 0 or (complete and not descend):
         return best
-    y, Xt, beta = y / unit, np.ascontiguousarray(X.T), np.zeros(p)
+    y, beta, width = y / unit, np.zeros(p), max(X.size // n, 32)
+    Xt = X.T if isinstance(X, Centred) else np.ascontiguousarray(X.T)
 
     def objective(beta: Floats, lam: Floats) -> float:
-        e = y - X @ beta
-        return float(np.abs(e[i] - e[k]).mean() + lam @ np.abs(beta))
+        return float(np.abs(pairs.differences(y - X @ beta)).mean() + lam @ np.abs(beta))
+
+    def sweep_all(lam: Floats, r: Floats) -> float:
+        parts = (slice(j, j + width) for j in range(0, p, width))  # of sparse X, a few at a time
+        return sum(sweep(dense(Xt[at]), pairs, lam[at], positive, beta[at], r) for at in parts)
 
     for row, lam in enumerate(lams):
         if complete:
             bound = objective(best.coefs[row] / unit, lam) - best.gaps[row]
         else:
-            optimum, bound = _linear_programme(X, y, pairs, lam)
+            optimum, bound = _linear_programme(problem._replace(y=y), pairs, lam)
         sweeps = 1
         if descend:
-            e = y - X @ beta
-            r = e[i] - e[k]
-            while sweep(Xt, i, k, lam, beta, r) > STALLED and sweeps < max_iter:
+            r = pairs.differences(y - X @ beta)
+            while sweep_all(lam, r) > STALLED and sweeps < max_iter:
                 sweeps += 1
-            beta[np.abs(beta) * X.std(axis=0) < 1e-13] = 0.0
+            beta[pulls(beta, positive) * products(X, y)[1] < 1e-13] = 0.0
         else:
             beta = optimum
         best.coefs[row], best.n_iter[row] = beta * unit, sweeps

@@ -1,10 +1,12 @@
 """The rank loss by sorting, and the projection onto its dual set.
 
-The loss is Σ aᵢe₍ᵢ₎ = max uᵀe over the permutahedron: the convex hull of the permutations of the
-scores aᵢ = 2(2i − n − 1)/(n(n−1)). ``order`` lists the rows by rising value, and is carried from
-call to call because it changes little. ``edges`` cuts that list into the blocks that the
-projection pooled.
+The loss is Σ_{i≠k} vᵢvₖ|eᵢ − eₖ| / Σ_{i≠k} vᵢvₖ, for weights v with mean one. It is the largest uᵀe
+over a polytope, whose corners are the gradients at each order of the rows. With equal weights that
+is the permutahedron of the scores 2(2i − n − 1)/(n(n−1)). ``edges`` cuts the sorted rows into the
+blocks that the projection pooled.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,14 +15,31 @@ from ..compiled import Floats, Ints, kernel
 CHUNK = 1024  # pooled rows per matrix product, which keeps the scratch space in the cache
 
 
+class Rows(NamedTuple):
+    """The rows by rising value, their weights, and Σ_{i≠k} vᵢvₖ.
+
+    The order is carried from call to call, because it changes little.
+    """
+
+    order: Ints
+    v: Floats
+    pairs: float
+
+    @classmethod
+    def of(cls, v: Floats, order: Ints | None = None) -> "Rows":
+        """Begin with the given order, or with the rows' own."""
+        pairs = 2 * float(v[1:] @ v[:-1].cumsum()) or 1.0
+        return cls(np.arange(v.size) if order is None else order, v, pairs)
+
+
 @kernel
-def mean_score(start: int, stop: int, n: int) -> float:
-    """Return the mean of the scores at the sorted positions start:stop."""
-    return (start + stop - n) * (2.0 / (n * max(n - 1.0, 1.0)))
+def mean_score(rows: Rows, below: float, block: float) -> float:
+    """Return the gradient per unit of weight in a block of rows, given the weight below it."""
+    return (2.0 * below + block - rows.v.size) * (2.0 / rows.pairs)
 
 
 def scores(n: int) -> Floats:
-    """Return a₁ < … < aₙ."""
+    """Return the scores of n rows of equal weight, in rising order."""
     return 2.0 * np.arange(1 - n, n, 2) / (n * max(n - 1, 1))
 
 
@@ -65,85 +84,102 @@ def sort(values: Floats, order: Ints) -> Floats:
 
 
 @kernel
-def dispersion(e: Floats, order: Ints) -> float:
-    """Return the mean of |eᵢ − eₖ| over all pairs, as a sum with no negative term."""
-    n, keys, total = e.size, sort(e, order), 0.0
-    for i in range(1, n):
-        total += (keys[i] - keys[i - 1]) * i * (n - i)
-    return 2.0 * total / (n * max(n - 1.0, 1.0))
+def dispersion(e: Floats, rows: Rows) -> float:
+    """Return the loss, as a sum with no negative term."""
+    order, v, pairs = rows
+    keys, below, reach, total = sort(e, order), 0.0, 0.0, 0.0
+    for i in range(1, e.size):
+        # ``reach`` is the weighted distance from this row to all those below it.
+        below += v[order[i - 1]]
+        reach += below * (keys[i] - keys[i - 1])
+        total += v[order[i]] * reach
+    return 2.0 * total / pairs
 
 
 @kernel
-def tied_scores(e: Floats, order: Ints) -> Floats:
+def tied_scores(e: Floats, rows: Rows) -> Floats:
     """Return the score of each value's rank, averaged over ties: a subgradient of the loss."""
-    n, keys, u, start = e.size, sort(e, order), np.empty(e.size), 0
+    (order, v, _), n = rows, e.size
+    keys, u, start, below, block = sort(e, order), np.empty(n), 0, 0.0, 0.0
     for stop in range(1, n + 1):
+        block += v[order[stop - 1]]
         if stop == n or keys[stop] > keys[start]:
             for i in range(start, stop):
-                u[order[i]] = mean_score(start, stop, n)
-            start = stop
+                u[order[i]] = v[order[i]] * mean_score(rows, below, block)
+            start, below, block = stop, below + block, 0.0
     return u
 
 
 @kernel
-def project(z: Floats, order: Ints, v: Floats) -> Ints:
-    """Set v to the point of the permutahedron nearest to z, and return the blocks' edges.
+def project(z: Floats, rows: Rows, u: Floats) -> Ints:
+    """Set u to the point of the polytope with the least Σ vᵢ(uᵢ/vᵢ − zᵢ)²; return the edges.
 
-    It is z minus the isotonic regression of z − a in sorted order, by pooling adjacent violators.
+    In that norm the projection keeps the order of z. So u/v is z less the weighted isotonic
+    regression of z minus the scores, which is found by pooling adjacent violators.
     """
-    n, keys = z.size, sort(z, order)
-    edges, sums, count = np.zeros(n + 1, np.int64), np.empty(n), 0
+    (order, v, _), n = rows, z.size
+    keys, edges, count, below = sort(z, order), np.zeros(n + 1, np.int64), 0, 0.0
+    sums, blocks = np.empty(n), np.empty(n)
     for i in range(n):
-        total, start = keys[i] - mean_score(i, i + 1, n), i
-        while count > 0 and sums[count - 1] * (i + 1 - start) > total * (start - edges[count - 1]):
+        block = v[order[i]]
+        total, below = block * (keys[i] - mean_score(rows, below, block)), below + block
+        while count > 0 and sums[count - 1] * block > total * blocks[count - 1]:
             count -= 1
-            total, start = total + sums[count], edges[count]
-        sums[count], edges[count + 1] = total, i + 1
+            total, block = total + sums[count], block + blocks[count]
+        sums[count], blocks[count], edges[count + 1] = total, block, i + 1
         count += 1
+    below = 0.0
     for b in range(count):
-        start, stop, mean = edges[b], edges[b + 1], 0.0
+        start, stop, score = edges[b], edges[b + 1], mean_score(rows, below, blocks[b])
+        below += blocks[b]
         if stop == start + 1:
-            v[order[start]] = mean_score(start, stop, n)
+            u[order[start]] = blocks[b] * score
             continue
         # Differences within a block are small and exact, however large z is.
-        first = keys[start]
+        first, mean = keys[start], 0.0
         for i in range(start, stop):
             keys[i] -= first
-            mean += keys[i]
-        shift = mean_score(start, stop, n) - mean / (stop - start)
+            mean += v[order[i]] * keys[i]
+        shift = score - mean / blocks[b]
         for i in range(start, stop):
-            v[order[i]] = keys[i] + shift
+            u[order[i]] = v[order[i]] * (keys[i] + shift)
     return edges[: count + 1]
 
 
 @kernel
-def pooled_gram(Xt: Floats, columns: Ints, order: Ints, edges: Ints) -> Floats:
+def pooled_gram(Xt: Floats, columns: Ints, rows: Rows, edges: Ints) -> Floats:
     """Return XᵀJX for the given columns, where J, the projection's Jacobian, centres each block.
 
     A block of m rows contributes its m − 1 Helmert contrasts: each row against the mean of those
     before it. They need no second pass for the block's mean, so a block may span chunks.
     """
-    k, pooled = columns.size, order.size - (edges.size - 1)
-    rows, previous = np.empty(pooled, np.uint64), np.empty(pooled, np.uint64)
-    before, m = np.empty(pooled), 0
+    (order, v, _), k = rows, columns.size
+    pooled, m = order.size - (edges.size - 1), 0
+    these, earlier = np.empty(pooled, np.uint64), np.empty(pooled, np.uint64)
+    newest, factors = np.empty(pooled), np.empty(pooled)
     for b in range(edges.size - 1):
+        before = 0.0
         for i in range(edges[b] + 1, edges[b + 1]):
-            rows[m], previous[m], before[m] = order[i], order[i - 1], i - edges[b]
+            these[m], earlier[m], own = order[i], order[i - 1], v[order[i]]
+            before += v[order[i - 1]]
+            newest[m], factors[m] = v[order[i - 1]] / before, np.sqrt(own * before / (own + before))
             m += 1
-    gram, sums = np.zeros((k, k)), np.zeros(k)
+    gram, means = np.zeros((k, k)), np.zeros(k)
     for first in range(0, pooled, CHUNK):
         size = min(CHUNK, pooled - first)
-        Zt, shares, factors = np.empty((k, size)), np.empty(size), np.empty(size)
-        for m in range(size):
-            shares[m] = 1.0 / before[first + m]
-            factors[m] = np.sqrt(1.0 / (1.0 + shares[m]))
-        these, earlier = rows[first:], previous[first:]
+        Zt, at, last, share, factor = (
+            np.empty((k, size)),
+            these[first:],
+            earlier[first:],
+            newest[first:],
+            factors[first:],
+        )
         for j in range(k):
-            x, total = Xt[columns[j]], sums[j]
+            x, mean = Xt[columns[j]], means[j]
             for m in range(size):
-                total = x[earlier[m]] + (0.0 if shares[m] == 1.0 else total)
-                Zt[j, m] = factors[m] * (x[these[m]] - total * shares[m])
-            sums[j] = total
+                mean = share[m] * x[last[m]] + (1.0 - share[m]) * mean
+                Zt[j, m] = factor[m] * (x[at[m]] - mean)
+            means[j] = mean
         product = np.dot(Zt, Zt.T)
         for j in range(k):
             for m in range(k):

@@ -2,25 +2,31 @@
 
 import numpy as np
 
+from ..centred import Matrix
 from ..compiled import Floats
-from .permutahedron import scores
+from .permutahedron import Rows, scores, tied_scores
 
 
 def gradient_quantile(
-    X: Floats, weights: Floats, level: float, times: int, rng: np.random.Generator
+    X: Matrix, v: Floats, w: Floats, level: float, times: int, rng: np.random.Generator
 ) -> float:
-    """Return a quantile of maxⱼ |xⱼᵀu|/wⱼ over random permutations u of the scores.
+    """Return a quantile of maxⱼ |xⱼᵀu|/wⱼ, where u is the gradient at a random order of the rows.
 
-    Columns with no weight are left out. Blocks of permutations keep the memory below that of X.
+    Each row keeps its weight v. Columns with wⱼ = 0 are left out. Blocks of permutations keep the
+    memory below that of X.
     """
-    n, p = X.shape
-    inverse = np.divide(1.0, weights, out=np.zeros(p), where=weights > 0)
-    block = min(times, max(2**15 // max(n, p), min(n, p) // 3, 1), 128)
+    (n, p), rows, even = X.shape, Rows.of(v), v.min() == v.max()
+    inverse = np.divide(1.0, w, out=np.zeros(p), where=w > 0)
+    block = min(times, max(max(2**15, X.size // 3) // max(n, p), 1), 128)
     shuffled, maxima = np.empty((block, n)), np.empty(times)
     for start in range(0, times, block):
         part = shuffled[: times - start]
-        part[:] = scores(n)
-        gradients = rng.permuted(part, axis=1, out=part) @ X
+        part[:] = scores(n) if even else np.arange(n)
+        rng.permuted(part, axis=1, out=part)
+        for ranks in () if even else part:
+            rows.order[ranks.astype(np.int64)] = np.arange(n)  # spares the sort its work
+            ranks[:] = tied_scores(ranks, rows)
+        gradients = part @ X
         gradients *= inverse
         maxima[start : start + block] = np.maximum(gradients.max(axis=1), -gradients.min(axis=1))
     return float(np.quantile(maxima, level))
