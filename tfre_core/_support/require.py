@@ -1,5 +1,6 @@
 """Checks of parameters, with errors that name the parameter and what it may be."""
 
+import math
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
@@ -7,6 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..solvers.compiled import Floats
+
+# The plain types come first, because they are far quicker to test for.
+_REAL, _INTEGRAL = (float, int, Real), (int, Integral)
 
 
 def number(
@@ -22,10 +26,10 @@ def number(
     """Require a finite number within the bounds, or the name of one of the rules."""
     if isinstance(value, str) and value in rules:
         return
-    if isinstance(value, Real) and not isinstance(value, bool):
+    if isinstance(value, _REAL) and not isinstance(value, bool):
         x = float(value)
         if (
-            np.isfinite(x)
+            math.isfinite(x)
             and (at_least is None or x >= at_least)
             and (above is None or x > above)
             and (at_most is None or x <= at_most)
@@ -40,7 +44,7 @@ def number(
 
 def integer(name: str, value: object, at_least: int) -> None:
     """Require a whole number of at least the given size."""
-    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < at_least:
+    if not isinstance(value, _INTEGRAL) or isinstance(value, bool) or int(value) < at_least:
         raise ValueError(f"{name} must be an integer of at least {at_least}; got {value!r}.")
 
 
@@ -80,7 +84,7 @@ def penalty_factor(values: object, p: int) -> Floats:
 def seed(value: object) -> None:
     """Require something that `generator` takes."""
     if not (
-        (isinstance(value, Integral) and int(value) >= 0)
+        (isinstance(value, _INTEGRAL) and int(value) >= 0)
         or value is None
         or isinstance(value, np.random.Generator | np.random.RandomState)
     ):

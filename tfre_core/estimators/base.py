@@ -15,7 +15,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from .._support import require
 from .._support.arrays import read_features, read_groups, read_response, read_weights
 from ..solvers.compiled import Floats
-from .problem import Problem, Standardised
+from .problem import Problem, Standardised, numbered
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -143,7 +143,7 @@ class LinearModel(BaseEstimator):
         import pandas as pd
 
         check_is_fitted(self)
-        names = getattr(self, "feature_names_in_", [f"x{j}" for j in range(self.coef_.size)])
+        names = getattr(self, "feature_names_in_", numbered(self.coef_.size))
         columns = {
             "coef": self.coef_,
             "scaled_coef": self.coef_ * self._scales,

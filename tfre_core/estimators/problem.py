@@ -1,7 +1,7 @@
 """The checked data of one fit, and the same on the scale that the engines work in."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,12 @@ from scipy import sparse
 
 from ..solvers.compiled import Floats, Ints, root_mean_square
 from ..solvers.scaling import mean_and_deviation, standardise_columns, weigh_rows
+
+
+@lru_cache(1)  # on wide data they would take a twentieth of a path's time
+def numbered(p: int) -> tuple[str, ...]:
+    """Return the names of columns that have none."""
+    return tuple(f"x{j}" for j in range(p))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +44,7 @@ class Problem:
         """The table's own column names, or x0, x1, and so on."""
         if hasattr(self.table, "columns"):
             return [str(name) for name in self.table.columns]
-        return [f"x{j}" for j in range(self.X.shape[1])]
+        return list(numbered(self.X.shape[1]))
 
     @cached_property
     def size(self) -> float:
@@ -90,9 +96,9 @@ class Standardised(Problem):
 
     def fitted(self, coefs: Floats, X: Any) -> Floats:
         """Apply rows of coefficients on this scale to new rows in the user's units."""
+        on = np.flatnonzero(coefs.reshape(-1, self.scales.size).any(axis=0))
         if not sparse.issparse(X):
-            return coefs @ ((X - self.offsets) / self.scales).T
-        on = np.flatnonzero(coefs.any(axis=0))
+            return coefs.take(on, -1) @ ((X[:, on] - self.offsets[on]) / self.scales[on]).T
         slopes = coefs[:, on] / self.scales[on]
         return slopes @ X[:, on].T - (slopes @ self.offsets[on])[:, None]
 

@@ -105,6 +105,7 @@ class PathSolver:
         self.X, self.y, self.penalty, self.tol, self.max_iter = X, y, penalty, tol, int(max_iter)
         self.z, self.norms = columns.products(X, y)
         self.y_norm = float(np.sqrt(y @ y / n))
+        self.noise = (0.5 * ROUNDING * self.y_norm) * self.norms + 1e-200
         # With many rows, Gram rows against all the columns make each check free of X.
         self.tall = p <= min(n, 100 + 10 * n_alphas)
         limit = 2 * n + 50 if self.curved else p
@@ -175,7 +176,7 @@ class PathSolver:
 
     def _pressure(self, c: Floats, alpha: Floats | float) -> Floats:
         """Return cⱼ's pull over its bound for the columns outside: above one, they must come in."""
-        bound = alpha * self.penalty.a + (0.5 * ROUNDING * self.y_norm) * self.norms + 1e-200
+        bound = alpha * self.penalty.a + self.noise
         return pulls(c, self.penalty.positive) / bound * self.columns.outside
 
     def _admit(self, pressure: Floats) -> None:

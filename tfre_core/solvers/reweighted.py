@@ -229,7 +229,7 @@ class _Solver(PathSolver):
 
     def _solve_on_working_set(self, alphas: Floats, coefs: Floats) -> Ints:
         w, at = self.columns, self.columns.index
-        starts = self.starts[np.isin(self.grid, alphas)].take(at, axis=1)
+        starts = self.starts[(self.grid <= alphas[0]) & (self.grid >= alphas[-1])].take(at, axis=1)
         gram = lasso.Gram(w.gram, self.z[at], self.norms[at], 1.0)
         stop, beta = Stop(self.tol / 2, self.max_iter), self.beta[at]
         coefs[:, at], steps = path(gram, self.concave, alphas, starts, beta, w.factor, stop)

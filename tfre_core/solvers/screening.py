@@ -71,18 +71,16 @@ class Screen:
 
     def run(self, alphas: Floats, starts: Floats, tol: float, max_steps: int) -> Solutions:
         """Screen each row of ``starts`` at its α. A gap is the size of the last step's move."""
-        out = Solutions(starts.copy(), np.zeros(alphas.size), np.ones(alphas.size, np.int64))
-        for k in np.flatnonzero(starts.any(axis=1)):
-            beta, stop = starts[k, self.at], Stop(float(tol), int(max_steps))
-            if self.large:
-                out.gaps[k], out.n_iter[k] = self._thin(alphas[k], beta, stop)
-            else:
-                beta, level = beta / self.unit, alphas[k] / self.unit / self.unit
-                out.gaps[k], out.n_iter[k] = screen(
-                    self.G, self.z, level, self.positive, beta, stop
-                )
-                beta *= self.unit
-            out.coefs[k, self.at] = beta
+        out = Solutions(np.zeros(starts.shape), np.zeros(alphas.size), np.ones(alphas.size, int))
+        unit, stop = 1.0 if self.large else self.unit, Stop(float(tol), int(max_steps))
+        betas, levels = starts.take(self.at, axis=1) / unit, alphas / unit / unit
+        for k in np.flatnonzero(betas.any(axis=1)):
+            out.gaps[k], out.n_iter[k] = (
+                self._thin(levels[k], betas[k], stop)
+                if self.large
+                else screen(self.G, self.z, levels[k], self.positive, betas[k], stop)
+            )
+        out.coefs[:, self.at] = betas * unit
         return out
 
     def _thin(self, alpha: float, beta: Floats, stop: Stop) -> tuple[float, int]:

@@ -59,11 +59,11 @@ class _Solver:
         n, p = X.shape
         self.X, self.tol, self.max_iter = X, tol, max_iter
         self.response = Narrowed(y)
-        self.columns = WorkingSet(X, gram_limit=p, weights=v)
+        self.working = w = WorkingSet(X, gram_limit=p, weights=v)
+        self.columns = Columns(w.rows, w.gram, w.index)
         self.rows = Rows.of(v, self.response.order.copy())
-        self.beta, self.unit = np.zeros(p), 1.0
+        self.beta, self.e, self.unit = np.zeros(p), np.empty(n), 1.0
         self._load_response()
-        self.e = np.empty(n)
         self.u = tied_scores(y, self.rows)
         z, self.norms = products(X, self.u)
         self.c = n * z
@@ -73,39 +73,36 @@ class _Solver:
         y = self.response.values()
         unit = dispersion(y, self.rows) or 1.0
         self.beta *= self.unit / unit
-        self.y, self.unit = y / unit, unit
+        self.fit, self.unit = Fit(y / unit, self.beta, self.e), unit
 
     def solve(self, lam: Floats) -> tuple[Floats, float, int]:
         """Return β, its gap relative to the empty model's loss, and the number of rounds."""
-        gap, rounds = self._iterate(lam)
+        self.bounds = Bounds(lam, self.norms, self.positive)
+        gap, rounds = self._iterate()
         while self.response.reopen(self.e):
             self._load_response()
-            gap, more = self._iterate(lam)
+            gap, more = self._iterate()
             rounds += more
         return self.beta * self.unit, gap, rounds
 
-    def _arguments(self, lam: Floats) -> tuple[Columns, Bounds, Fit]:
-        w = self.columns
-        return (
-            Columns(w.rows, w.gram, w.index),
-            Bounds(lam, self.norms, self.positive),
-            Fit(self.y, self.beta, self.e),
-        )
+    def _admit(self, wanted: int) -> None:
+        w = self.working
+        w.add(_newcomers(self.c, self.bounds, w.index, wanted))
+        self.columns = Columns(w.rows, w.gram, w.index)
 
-    def _assess(self, lam: Floats, u: Floats, c: Floats) -> _State:
-        return _State(*assess(*self._arguments(lam), u, c, self.rows))
+    def _assess(self, u: Floats, c: Floats) -> _State:
+        return _State(*assess(self.columns, self.bounds, self.fit, u, c, self.rows))
 
-    def _iterate(self, lam: Floats) -> tuple[float, int]:
+    def _iterate(self) -> tuple[float, int]:
         """Run rounds, keep the best β, and return its gap and the number of rounds."""
-        best = state = self._assess(lam, self.u, self.c)
+        best = state = self._assess(self.u, self.c)
         kept, stalls, rounds = self.beta.copy(), 0, 0
         sharpness = FIRST
         while rounds < self.max_iter and stalls < self._patience(best):
             if state.violators:
-                w = self.columns
-                w.add(_newcomers(self.c, self._arguments(lam)[1], w.index, state.violators))
+                self._admit(state.violators)
             count = 1 if state.violators > 10 else BATCH
-            state, solved = self._round(lam, sharpness, count)
+            state, solved = self._round(sharpness, count)
             rounds += 1
             stalls = 0 if state.violators or state.gap < best.gap / 2 else stalls + 1
             if state.gap < best.gap:
@@ -113,8 +110,8 @@ class _Solver:
             if solved and not state.violators:
                 sharpness = min(sharpness * newton.GROWTH**count, SHARPEST)
         if best is not state:
-            self.beta = kept
-            self._assess(lam, self.u, self.c)
+            self.beta[:] = kept
+            self._assess(self.u, self.c)
         return best.gap, max(rounds, 1)
 
     def _patience(self, best: _State) -> int:
@@ -126,17 +123,16 @@ class _Solver:
         vanishing = best.smallest < 1e3 * best.gap + 1e-10
         return 3 if vanishing or best.gap > max(5 * self.tol * best.objective, 1e-13) else 0
 
-    def _round(self, lam: Floats, sharpness: float, count: int) -> tuple[_State, bool]:
+    def _round(self, sharpness: float, count: int) -> tuple[_State, bool]:
         """Return the new state, and whether Newton finished."""
-        M = newton.Smoothing(
-            self.u, sharpness * max(self.y.size - 1, 1) / self.rows.pairs, self.rows
-        )
-        self.u, edges, solved = newton.rounds(*self._arguments(lam), M, TAU / sharpness, count)
+        work, rows = (self.columns, self.bounds, self.fit), self.rows
+        M = newton.Smoothing(self.u, sharpness * max(self.e.size - 1, 1) / rows.pairs, rows)
+        self.u, edges, solved = newton.rounds(*work, M, TAU / sharpness, count)
         self.c = self.u @ self.X
-        state = self._assess(lam, self.u, self.c)
+        state = self._assess(self.u, self.c)
         if not state.violators and state.if_feasible < self.tol < state.gap:
-            u = polish(*self._arguments(lam), self.u, self.rows, edges)
-            state = state._replace(gap=min(state.gap, self._assess(lam, u, u @ self.X).gap))
+            u = polish(*work, self.u, self.rows, edges)
+            state = state._replace(gap=min(state.gap, self._assess(u, u @ self.X).gap))
         return state, solved
 
 

@@ -56,25 +56,21 @@ def smoothed_loss(M: Smoothing, e: Floats, q: Floats, t: float, v: Floats) -> tu
 @kernel
 def movers(beta: Floats, c: Floats, bounds: Bounds) -> Ints:
     """Return the support and the worst violators, or nothing if β is optimal."""
-    excess, chosen = np.zeros(beta.size), np.empty(beta.size, np.int64)
-    count, optimal = 0, True
-    for j in range(beta.size):
-        wrong = violation(beta[j], c[j], bounds.lam[j], bounds.positive) / bounds.norms[j]
-        optimal &= not wrong > NOISE
-        if beta[j] != 0.0:
-            chosen[count] = j
-            count += 1
-        elif wrong > NOISE:
-            excess[j] = wrong
-    for _ in range(10 + count // 2):
-        worst = 0
-        for j in range(beta.size):
-            if excess[j] > excess[worst]:
-                worst = j
-        if optimal or excess[worst] == 0.0:
-            break
-        chosen[count], excess[worst] = worst, 0.0
-        count += 1
+    (lam, norms, positive), m = bounds, beta.size
+    excess, chosen, count, optimal = np.empty(m), np.empty(m, np.int64), 0, True
+    for j in range(m):
+        excess[j] = violation(beta[j], c[j], lam[j], positive) / norms[j]
+        optimal &= not excess[j] > NOISE
+        chosen[count] = j
+        count += beta[j] != 0.0
+    # The violators go behind the support, and an insertion sort keeps the worst of them.
+    support, room = count, count + 10 + count // 2
+    for j in range(m):
+        if beta[j] == 0.0 and excess[j] > NOISE:
+            k, count = count, min(count + 1, room)
+            while k > support and excess[chosen[k - 1]] < excess[j]:
+                chosen[k], k = chosen[k - 1], k - 1
+            chosen[k] = j
     return chosen[: 0 if optimal else count]
 
 

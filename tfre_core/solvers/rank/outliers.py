@@ -15,9 +15,6 @@ WIDEST = 20.0  # the widest gap kept, in typical deviations of y
 
 def medians(x: Floats, v: Floats) -> Floats:
     """Return the least and the greatest median of x under the weights v."""
-    if v.min() == v.max():
-        middle = [(x.size - 1) // 2, x.size // 2]
-        return np.partition(x, middle)[middle]
     order = x.argsort()
     below = v[order].cumsum()
     return x[order[below.searchsorted(below[-1] * np.array([0.5 - 1e-12, 0.5 + 1e-12]))]]

@@ -33,9 +33,9 @@ class Rows(NamedTuple):
 
 
 @kernel
-def mean_score(rows: Rows, below: float, block: float) -> float:
+def mean_score(below: float, block: float, n: int, pairs: float) -> float:
     """Return the gradient per unit of weight in a block of rows, given the weight below it."""
-    return (2.0 * below + block - rows.v.size) * (2.0 / rows.pairs)
+    return (2.0 * below + block - n) * (2.0 / pairs)
 
 
 def scores(n: int) -> Floats:
@@ -99,13 +99,13 @@ def dispersion(e: Floats, rows: Rows) -> float:
 @kernel
 def tied_scores(e: Floats, rows: Rows) -> Floats:
     """Return the score of each value's rank, averaged over ties: a subgradient of the loss."""
-    (order, v, _), n = rows, e.size
+    (order, v, pairs), n = rows, e.size
     keys, u, start, below, block = sort(e, order), np.empty(n), 0, 0.0, 0.0
     for stop in range(1, n + 1):
         block += v[order[stop - 1]]
         if stop == n or keys[stop] > keys[start]:
             for i in range(start, stop):
-                u[order[i]] = v[order[i]] * mean_score(rows, below, block)
+                u[order[i]] = v[order[i]] * mean_score(below, block, n, pairs)
             start, below, block = stop, below + block, 0.0
     return u
 
@@ -117,12 +117,12 @@ def project(z: Floats, rows: Rows, u: Floats) -> Ints:
     In that norm the projection keeps the order of z. So u/v is z less the weighted isotonic
     regression of z minus the scores, which is found by pooling adjacent violators.
     """
-    (order, v, _), n = rows, z.size
+    (order, v, pairs), n = rows, z.size
     keys, edges, count, below = sort(z, order), np.zeros(n + 1, np.int64), 0, 0.0
     sums, blocks = np.empty(n), np.empty(n)
     for i in range(n):
         block = v[order[i]]
-        total, below = block * (keys[i] - mean_score(rows, below, block)), below + block
+        total, below = block * (keys[i] - mean_score(below, block, n, pairs)), below + block
         while count > 0 and sums[count - 1] * block > total * blocks[count - 1]:
             count -= 1
             total, block = total + sums[count], block + blocks[count]
@@ -130,7 +130,7 @@ def project(z: Floats, rows: Rows, u: Floats) -> Ints:
         count += 1
     below = 0.0
     for b in range(count):
-        start, stop, score = edges[b], edges[b + 1], mean_score(rows, below, blocks[b])
+        start, stop, score = edges[b], edges[b + 1], mean_score(below, blocks[b], n, pairs)
         below += blocks[b]
         if stop == start + 1:
             u[order[start]] = blocks[b] * score
