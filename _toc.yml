@@ -33,6 +33,7 @@ parts:
       - file: book/manual/rerunning
       - file: book/manual/data_files
       - file: book/manual/fitting
+      - file: book/manual/estimators
       - file: book/manual/studies
       - file: book/manual/teaching
       - file: book/manual/levels

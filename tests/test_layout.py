@@ -1,4 +1,4 @@
-"""Imports point one way, and the API reference is complete."""
+"""Imports point one way, and the API reference is complete, and the contributors' example works."""
 
 import ast
 import subprocess
@@ -6,8 +6,14 @@ import sys
 from importlib import import_module
 from importlib.util import resolve_name
 
+import numpy as np
 import pytest
+from scipy import sparse
 from scratch_book import ROOT
+
+from tfre_core import ShootingLasso
+from tfre_core.baselines import PostLasso
+from tfre_core.datasets import load_prostate
 
 PACKAGE = ROOT / "tfre_core"
 LAYERS = [
@@ -50,6 +56,19 @@ def test_the_reference_has_every_public_name(module):
     page = (ROOT / "book" / "manual" / "api.md").read_text(encoding="utf-8")
     for name in import_module(module).__all__:
         assert f"automodule:: {module}\n" in page or f"{module}.{name}" in page
+
+
+def test_the_method_on_the_contributors_page_has_all_that_it_promises():
+    page = (ROOT / "book" / "manual" / "contributing.md").read_text(encoding="utf-8")
+    names = {"__name__": __name__}
+    exec(page.split("```python\n")[1].split("```")[0], names)
+    X, y = load_prostate()
+    data = sparse.csr_array(X), y, 1 + np.arange(97) % 3, np.arange(97) % 20
+    ends = {1: ShootingLasso().fit(*data), 0: PostLasso().fit(*data)}
+    tuned = names["RelaxedLasso"](share=[0, 1]).fit(*data)
+    for share, model in ends.items():
+        np.testing.assert_allclose(tuned.tunings_[share].scores, model.tuning_.scores)
+    np.testing.assert_allclose(tuned.coef_, ends[tuned.share_].coef_, atol=1e-8)
 
 
 def test_make_refuses_an_old_python_in_one_line(tmp_path):

@@ -1,5 +1,8 @@
 """Exact, certified solvers for sparse and robust regression.
 
+The mathematics is in ``solvers``, ``penalties``, ``estimators`` and ``baselines``. The tools that
+build the book and mark coursework are in ``_tools`` and ``cli``. The chapters call the rest.
+
 The public interface is what this module, ``baselines``, ``checking``, ``claims``, ``datasets``,
 ``measures``, ``notebook``, ``penalties``, ``plots`` and ``studies`` export. The rest may change.
 """
