@@ -65,6 +65,9 @@ class PathModel(LinearModel):
     def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         raise NotImplementedError
 
+    def _sketch(self, data: Standardised, alphas: Floats) -> Fits:
+        return self._solve(data, alphas)
+
     def _span(self, data: Standardised) -> Span:
         raise NotImplementedError
 
@@ -76,7 +79,12 @@ class PathModel(LinearModel):
 
     def _method(self) -> Method:
         return Method(
-            self._standardise, self._solve, self._span, self._loss, self._degrees_of_freedom
+            self._standardise,
+            self._solve,
+            self._sketch,
+            self._span,
+            self._loss,
+            self._degrees_of_freedom,
         )
 
     def _check_parameters(self) -> None:

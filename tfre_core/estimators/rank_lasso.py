@@ -3,6 +3,8 @@
 import numpy as np
 
 from ..solvers.compiled import Floats
+from ..solvers.rank import approximate
+from ..solvers.rank.certificate import RankProblem
 from .problem import Standardised
 from .rank import RankModel, factors, pivotal_alpha, solve_each
 from .tuning import Choice, Fits
@@ -23,7 +25,8 @@ class RankLasso(RankModel):
     ----------
     alpha : float or {"auto", "cv", "cv_1se"}
         "auto" is the tuning-free level λ*, which depends on X and the weights alone.
-        Cross-validation scores the absolute error.
+        Cross-validation scores the absolute error of approximate fits to the folds. The fit
+        that is returned is exact.
     alpha0, const_lambda, times : float, float, int
         λ* is ``const_lambda`` times the 1 − ``alpha0`` quantile of the largest gradient at the
         truth, simulated from ``times`` permutations.
@@ -66,3 +69,11 @@ class RankLasso(RankModel):
         falling = np.argsort(-alphas)
         fits = solve_each(self, data, (alpha * w for alpha in alphas[falling]))
         return fits.take(np.argsort(falling))
+
+    def _sketch(self, data: Standardised, alphas: Floats) -> Fits:
+        if self.solver != "exact" or self.incomplete:
+            return self._solve(data, alphas)
+        problem = RankProblem(data.X, data.y, data.weights, bool(self.positive))
+        coefs, intercepts = approximate.solve_path(problem, factors(self, data), alphas)
+        no_claim = np.zeros(alphas.size)
+        return Fits(coefs, no_claim, no_claim.astype(int), intercepts * self.fit_intercept)

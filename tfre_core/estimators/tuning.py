@@ -45,10 +45,15 @@ class Span(NamedTuple):
 
 
 class Method(NamedTuple):
-    """All that tuning needs to know of a method. ``loss`` takes y and rows of predictors."""
+    """All that tuning needs to know of a method.
+
+    ``sketch`` solves along a falling grid well enough for a fold. ``loss`` takes y and rows of
+    predictors.
+    """
 
     standardise: Callable[[Problem], Standardised]
     solve: Callable[[Standardised, Floats], Fits]
+    sketch: Callable[[Standardised, Floats], Fits]
     span: Callable[[Standardised], Span]
     loss: Callable[[Floats, Floats], Floats]
     degrees_of_freedom: Callable[[Standardised, Floats, Floats], Floats]
@@ -90,7 +95,7 @@ def by_rule(
 
     def losses(train: Problem, test: Problem) -> tuple[Floats, float]:
         part = method.standardise(train)
-        fits = method.solve(part, levels)
+        fits = method.sketch(part, levels)
         predictors = part.fitted(fits.coefs, test.X) + fits.offsets()[:, None]
         return method.loss((test.y - part.y_offset) / unit, predictors / unit), fits.gaps.max()
 

@@ -111,7 +111,11 @@ class WorkingSet:
         else:
             if new > len(self._buffer):
                 self._buffer = _enlarged(self._buffer, (room, n), (old, n))
-            self._buffer[old:new] = dense(self.X.T[columns])
+            # Columns of a row-major X are gathered a slab at a time, which then stays in the cache.
+            slab = n if isinstance(self.X, Centred) else 256
+            for i in range(0, n, slab):
+                part = self.X if slab >= n else self.X[i : i + slab]
+                self._buffer[old:new, i : i + slab] = dense(part.T[columns])
             self.rows = self._buffer[:new]
         if new > self.gram_limit:
             self.gram = np.empty((0, 0))

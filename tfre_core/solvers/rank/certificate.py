@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..centred import Matrix
 from ..compiled import Floats, Ints, add_multiple, dot, kernel
 from ..coordinate import pull
 from .permutahedron import Rows, dispersion, project
@@ -15,6 +16,15 @@ from .permutahedron import Rows, dispersion, project
 # The rounding error of xⱼᵀu, relative to the column's norm. A correlation this close to its bound
 # counts as meeting it, or a coefficient with no penalty could never be certified.
 ROUNDING = 1e-13
+
+
+class RankProblem(NamedTuple):
+    """Centred columns, the response, the rows' weights (with mean one), and whether β ≥ 0."""
+
+    X: Matrix
+    y: Floats
+    v: Floats
+    positive: bool = False
 
 
 class Columns(NamedTuple):
@@ -31,6 +41,10 @@ class Bounds(NamedTuple):
     lam: Floats
     norms: Floats
     positive: bool
+
+    def on(self, at: Ints) -> "Bounds":
+        """Return those of some of the columns."""
+        return Bounds(self.lam[at], self.norms[at], self.positive)
 
 
 class Fit(NamedTuple):

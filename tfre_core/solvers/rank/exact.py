@@ -1,35 +1,29 @@
-"""The exact solver: rounds of the augmented Lagrangian on a working set, until certified."""
+"""The exact solver: rounds of the augmented Lagrangian on a working set, until certified.
+
+The approximate method finds that set, and brings β near enough for Newton's steps to be few.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from ..centred import Matrix
 from ..columns import products
 from ..compiled import Floats, Ints, kernel
 from ..coordinate import pull
 from ..least_squares import Solutions
 from ..working_set import WorkingSet, largest
-from . import newton
-from .certificate import ROUNDING, Bounds, Columns, Fit, assess, polish
+from . import approximate, newton
+from .certificate import ROUNDING, Bounds, Columns, Fit, RankProblem, assess, polish
 from .outliers import Narrowed
 from .permutahedron import Rows, dispersion, tied_scores
 
 # σ is the sharpness over n, in units in which the empty model's loss is one. At a sharpness of
 # about one, neighbouring residuals begin to pool.
 FIRST, SHARPEST = 10.0, 1e6
-BATCH = 4  # rounds between two checks of the gap, while the working set stands
+BATCH = 5  # rounds between two checks of the gap, while the working set stands
+FEW = 3  # newcomers that the exact rounds take in their stride
 TAU = 0.02  # τ times the sharpness
-
-
-class RankProblem(NamedTuple):
-    """Centred columns, the response, the rows' weights (with mean one), and whether β ≥ 0."""
-
-    X: Matrix
-    y: Floats
-    v: Floats
-    positive: bool = False
 
 
 def solve_each(
@@ -101,14 +95,16 @@ class _Solver:
         while rounds < self.max_iter and stalls < self._patience(best):
             if state.violators:
                 self._admit(state.violators)
-            count = 1 if state.violators > 10 else BATCH
-            state, solved = self._round(sharpness, count)
+            if state.violators > FEW or rounds == 0:
+                state, solved = self._approach(), False
+            else:
+                state, solved = self._round(sharpness)
             rounds += 1
             stalls = 0 if state.violators or state.gap < best.gap / 2 else stalls + 1
             if state.gap < best.gap:
                 best, kept = state, self.beta.copy()
             if solved and not state.violators:
-                sharpness = min(sharpness * newton.GROWTH**count, SHARPEST)
+                sharpness = min(sharpness * newton.GROWTH**BATCH, SHARPEST)
         if best is not state:
             self.beta[:] = kept
             self._assess(self.u, self.c)
@@ -120,14 +116,24 @@ class _Solver:
             return 25
         # It is worth going on if a coefficient as small as the error may be on its way to zero,
         # or if the objective is so far below the empty model's that the gap is large beside it.
-        vanishing = best.smallest < 1e3 * best.gap + 1e-10
+        vanishing = best.smallest < min(1e3 * best.gap, 1e-5) + 1e-10
         return 3 if vanishing or best.gap > max(5 * self.tol * best.objective, 1e-13) else 0
 
-    def _round(self, sharpness: float, count: int) -> tuple[_State, bool]:
+    def _approach(self) -> _State:
+        """Come near the minimum by the approximate method, whose steps need no new factor."""
+        at, (y, beta, e) = self.columns.at, self.fit
+        split, own = approximate.Split(y, y - e, self.u, self.rows), self.bounds.on(at)
+        found = approximate.path(
+            self.columns, own, np.ones(1), beta[at], split, self.working.factor, 0.01
+        )
+        beta[at], self.c = found[0][0], self.u @ self.X
+        return self._assess(self.u, self.c)
+
+    def _round(self, sharpness: float) -> tuple[_State, bool]:
         """Return the new state, and whether Newton finished."""
         work, rows = (self.columns, self.bounds, self.fit), self.rows
         M = newton.Smoothing(self.u, sharpness * max(self.e.size - 1, 1) / rows.pairs, rows)
-        self.u, edges, solved = newton.rounds(*work, M, TAU / sharpness, count)
+        self.u, edges, solved = newton.rounds(*work, M, TAU / sharpness, BATCH)
         self.c = self.u @ self.X
         state = self._assess(self.u, self.c)
         if not state.violators and state.if_feasible < self.tol < state.gap:
@@ -140,7 +146,7 @@ class _Solver:
 def _newcomers(c: Floats, bounds: Bounds, index: Ints, wanted: int) -> Ints:
     """Return the columns outside ``index`` that break their bound most, and some close to it."""
     lam, norms, positive = bounds
-    pressure, limit = np.empty(c.size), max(index.size, 30)
+    pressure, limit = np.empty(c.size), max(index.size, 24)
     for j in range(c.size):
         pressure[j] = pull(c[j], positive) / (lam[j] + ROUNDING * norms[j] + 1e-300)
     for j in index:

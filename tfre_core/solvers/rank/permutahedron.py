@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import Floats, Ints, kernel
+from .sorting import sort
 
 CHUNK = 1024  # pooled rows per matrix product, which keeps the scratch space in the cache
 
@@ -41,46 +42,6 @@ def mean_score(below: float, block: float, n: int, pairs: float) -> float:
 def scores(n: int) -> Floats:
     """Return the scores of n rows of equal weight, in rising order."""
     return 2.0 * np.arange(1 - n, n, 2) / (n * max(n - 1, 1))
-
-
-@kernel
-def _merge(keys: Floats, order: Ints, start: int, middle: int, stop: int, spare: Floats) -> None:
-    """Merge two neighbouring sorted runs, moving only the parts that overlap."""
-    while keys[start] <= keys[middle]:
-        start += 1
-    size = middle - start
-    for i in range(size):
-        spare[2 * i], spare[2 * i + 1] = keys[start + i], order[start + i]
-    i, j = 0, middle
-    for k in range(start, stop):
-        if j < stop and keys[j] < spare[2 * i]:
-            keys[k], order[k] = keys[j], order[j]
-            j += 1
-        else:
-            keys[k], order[k] = spare[2 * i], int(spare[2 * i + 1])
-            i += 1
-            if i == size:
-                break
-
-
-@kernel
-def sort(values: Floats, order: Ints) -> Floats:
-    """Update ``order`` and return values[order]. A nearly right order takes linear time."""
-    n, run = values.size, 32
-    keys = np.empty(n)
-    for i in range(n):
-        row, k, first = order[i], i, i - i % run
-        while k > first and keys[k - 1] > values[row]:
-            keys[k], order[k] = keys[k - 1], order[k - 1]
-            k -= 1
-        keys[k], order[k] = values[row], row
-    spare = np.empty(2 * n)
-    while run < n:
-        for middle in range(run, n, 2 * run):
-            if keys[middle - 1] > keys[middle]:
-                _merge(keys, order, middle - run, middle, min(middle + run, n), spare)
-        run *= 2
-    return keys
 
 
 @kernel
