@@ -78,8 +78,9 @@ class MCP(_Reweighted):
 class LLA(_Reweighted):
     """The local linear approximation: SCAD's slopes as weights, from the lasso at the same α.
 
-    The parameters are those of :class:`SCAD`. The steps go on until they settle. Past 500 columns
-    they run on a working set, and only their limit is checked on all the columns.
+    The parameters are those of :class:`SCAD`. The steps go on until they only crawl, and conjugate
+    gradients then find their limit. Past 500 columns they run on a working set, and the other
+    columns are checked after steps 1, 2, 4, …, 64 and at the limit.
     """
 
     _kind, _usual, _least = reweighted.SCAD, 3.7, 2.0

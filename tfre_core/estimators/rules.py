@@ -41,6 +41,11 @@ def first_minimum(scores: Floats) -> int:
     return int(np.argmax(scores <= lowest + 1e-10 * abs(lowest))) if np.isfinite(lowest) else 0
 
 
+def has_turned(scores: Floats, count: int) -> bool:
+    """Return whether the least score is over ``count`` levels back, and 1% below the last."""
+    return first_minimum(scores) < scores.size - count and scores[-1] > 1.01 * scores.min()
+
+
 def still_falls(tuning: Tuning, n: float) -> bool:
     """Return whether a level below the last of two or more could lower the error noticeably.
 

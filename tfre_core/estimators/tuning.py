@@ -6,14 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from .._support import require
 from ..solvers.compiled import Floats, Ints
 from .folds import Folds, cross_validate
 from .problem import Problem, Standardised
-from .rules import CRITERIA, Tuning, by_criterion, by_cross_validation, first_minimum, still_falls
+from .rules import (
+    CRITERIA,
+    Tuning,
+    by_criterion,
+    by_cross_validation,
+    first_minimum,
+    has_turned,
+    still_falls,
+)
 
 _EXTENSIONS = 4  # how often a grid of our own may grow downwards, each time by half its length
+_STAGE = 10  # levels that are tried at a time on a large sparse problem
+_LARGE = 1000  # rows and columns from which it is large
 
 
 class Fits(NamedTuple):
@@ -86,7 +97,11 @@ def make_grid(method: Method, data: Standardised, alphas: int | ArrayLike) -> Fl
 def by_rule(
     method: Method, data: Standardised, alphas: int | ArrayLike, rule: str, folds: Folds
 ) -> Choice:
-    """Choose by cross-validation or a criterion, and lengthen a grid of our own as needed."""
+    """Choose by cross-validation or a criterion, and lengthen a grid of our own as needed.
+
+    On large sparse data the low levels cost far more than the rest, so our own grid is tried in
+    stages, and ends once the folds' error has clearly turned upwards.
+    """
     grid = np.unique(make_grid(method, data, alphas))[::-1].copy()
     steps = grid[1 : 1 + grid.size // 2] / (grid[0] or 1.0)
     # Squared errors in extreme units would overflow; only their order matters to the choice.
@@ -99,7 +114,13 @@ def by_rule(
         predictors = part.fitted(fits.coefs, test.X) + fits.offsets()[:, None]
         return method.loss((test.y - part.y_offset) / unit, predictors / unit), fits.gaps.max()
 
-    levels, tables, gaps = grid, [], []
+    own, large = (
+        isinstance(alphas, Integral),
+        sparse.issparse(data.raw.X) and min(data.X.shape) > _LARGE,
+    )
+    stage = _STAGE if own and large and rule not in CRITERIA else grid.size
+    levels, *waiting = np.split(grid, range(stage, grid.size, stage))
+    grid, tables, gaps, extensions = levels, [], [], _EXTENSIONS * own
     while True:
         if rule in CRITERIA:
             fits = method.solve(data, levels)
@@ -112,10 +133,12 @@ def by_rule(
             tables.append(table)
             tuning = by_cross_validation(rule, grid, np.hstack(tables), sizes)
         gaps.append(gap)
-        end = _end_reached(method, data, tuning)
-        if end != "lowest" or len(tables) > _EXTENSIONS * isinstance(alphas, Integral):
+        if waiting and not has_turned(tuning.scores, stage):
+            levels = waiting.pop(0)
+        elif (end := _end_reached(method, data, tuning)) == "lowest" and extensions:
+            levels, extensions = grid[-1] * steps, extensions - 1
+        else:
             return Choice(grid[: tuning.index + 1], tuning, np.max(gaps), end)
-        levels = grid[-1] * steps
         grid = np.concatenate([grid, levels])
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import qr
 from scipy.sparse.linalg import LinearOperator, lsmr
 
-from . import bridge, columns, conjugate, lasso
+from . import bridge, columns, conjugate, lasso, smooth
 from .centred import Centred, Matrix, dense
 from .compiled import Floats, Ints, Stop, root_mean_square
 from .coordinate import ROUNDING, Penalty, path_gaps, pulls
@@ -19,6 +19,7 @@ from .working_set import WorkingSet, largest
 
 BLOCK = 12  # values of α per check; a product with this many residuals costs about two with one
 LONGEST_STEP = 0.6  # α falls by no more than this factor at once, so warm starts stay close
+FEW = 32  # columns for which nothing pays but to take them all
 SPARSE_GRAM = 1000  # the most sparse columns that get a Gram matrix
 
 
@@ -77,17 +78,56 @@ def solve_path(
     elif not (a.all() or b.any() or penalty.positive):
         # Such a column adds nothing to the fit, and with no corner it could drift without end.
         penalty.a[_redundant(X, np.flatnonzero(a == 0))] = penalty.a.max()
-    solver = PathSolver(X, y / unit, penalty, tol, max_iter, alphas.size)
-    grid = np.unique(alphas)[::-1]
-    if start is None:
-        grid = solver.with_stepping_stones(grid)
+    y, grid = y / unit, np.unique(alphas)[::-1].copy()
+    if b.any() and not isinstance(X, Centred) and y.size > 1.2 * p and grid.size > 1:
+        X, y = _shortened(X, y)
+    if start is None and p > FEW and _is_smooth(X, penalty) and grid[-1] > 0:
+        solutions = _smooth_path(X, y, grid, penalty, tol, max_iter)
     else:
-        solver.begin_at(start / unit)
-    solutions = solver.run(np.ascontiguousarray(grid))
+        solver = PathSolver(X, y, penalty, tol, max_iter, alphas.size)
+        if start is None:
+            grid = solver.with_stepping_stones(grid)
+        else:
+            solver.begin_at(start / unit)
+        solutions = solver.run(np.ascontiguousarray(grid))
     rows = np.searchsorted(-grid, -alphas)
     coefs = solutions.coefs if np.array_equal(grid, alphas) else solutions.coefs[rows]
     coefs *= unit
     return Solutions(coefs, solutions.gaps[rows], solutions.n_iter[rows])
+
+
+def _shortened(X: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Return a triangular factor of [X y], which has the same loss in p + 1 rows."""
+    short = np.linalg.qr(np.column_stack([X, y]), mode="r")
+    short *= np.sqrt(len(short) / y.size)
+    return short[:, :-1].copy(), short[:, -1].copy()
+
+
+def _is_smooth(X: Matrix, penalty: Penalty) -> bool:
+    """Say whether the problem is one for the module `smooth`."""
+    a, b, gamma, positive = penalty
+    if isinstance(X, Centred) or positive or X.shape[0] > 1.2 * X.shape[1]:
+        return False
+    return bool(smooth.LEAST_GAMMA <= gamma <= 2 and b.all() and not a.any())
+
+
+def _smooth_path(
+    X: Floats, y: Floats, grid: Floats, penalty: Penalty, tol: float, max_iter: int
+) -> Solutions:
+    """Solve for the residuals. From a level at which rounding defeats that, solve for β."""
+    empty = y @ y / (2 * y.size)
+    with np.errstate(all="ignore"):
+        if penalty.gamma == 2 and grid.size > 3:
+            coefs, gaps, steps = smooth.ridge_path(X, y, grid, penalty.b)
+        else:
+            stop = Stop((1e-5 if grid.size > 1 else 1e-12) * tol * empty, max_iter)
+            coefs, gaps, steps = smooth.path(X, y, grid, penalty.b, penalty.gamma, stop)
+    gaps /= empty
+    for k in np.flatnonzero(~(gaps <= 1e-3 * tol))[:1]:
+        solver = PathSolver(X, y, penalty, tol, max_iter, grid.size - k)
+        solver.begin_at(coefs[k - 1] if k else np.zeros(X.shape[1]))
+        coefs[k:], gaps[k:], steps[k:] = solver.run(grid[k:])
+    return Solutions(coefs, gaps, steps)
 
 
 class PathSolver:
@@ -98,10 +138,6 @@ class PathSolver:
     ) -> None:
         n, p = X.shape
         self.curved = bool(penalty.b.any())
-        if self.curved and not isinstance(X, Centred) and n > 4 * p and n_alphas > 1:
-            # A triangular factor of [X y] has the same loss, and its sweeps cost p rather than n.
-            short = np.linalg.qr(np.column_stack([X, y]), mode="r") * np.sqrt((p + 1) / n)
-            X, y, n = short[:, :p], short[:, p].copy(), p + 1
         self.X, self.y, self.penalty, self.tol, self.max_iter = X, y, penalty, tol, int(max_iter)
         self.z, self.norms = columns.products(X, y)
         self.y_norm = float(np.sqrt(y @ y / n))
@@ -112,7 +148,7 @@ class PathSolver:
         if isinstance(X, Centred) and not self.tall:
             limit = 0 if self.curved else SPARSE_GRAM
         self.columns = WorkingSet(X, limit, self.tall)
-        self.whole = p <= 32 or (self.tall and (p <= 100 or self.curved))
+        self.whole = p <= FEW or (self.tall and (p <= 100 or self.curved))
         if self.whole:
             self.columns.add_all()
         self.beta = np.zeros(p)

@@ -13,12 +13,15 @@ import numpy as np
 from . import cholesky, lasso
 from .centred import Matrix
 from .cholesky import Factor
-from .compiled import Floats, Ints, Stop, dot, kernel, root_mean_square
+from .compiled import Floats, Ints, Stop, add_multiple, dot, kernel, root_mean_square
 from .coordinate import Penalty, violation
 from .least_squares import PathSolver, Solutions
 
 SCAD, MCP, CAPPED, LOG = range(4)
 FINEST_STEP = 0.9  # a followed path lowers α by no more than this factor at once
+ALL_COLUMNS = 500  # up to this many, a method that starts from the lasso works on all of them
+TRAIL = 7  # steps of such a method that are checked on the other columns, beside the last
+CRAWL = 0.01  # SCAD's steps crawl once its slopes change by less than this share of α
 
 
 class Concave(NamedTuple):
@@ -145,40 +148,58 @@ def settle(
 
 
 @kernel
-def path(
+def reweight(
     gram: lasso.Gram,
     concave: Concave,
-    alphas: Floats,
-    starts: Floats,
+    alpha: float,
     beta: Floats,
     factor: Factor,
     stop: Stop,
-) -> tuple[Floats, Ints]:
-    """Reweight at each α from its row of ``starts`` or, if there are none, from the last fit."""
-    coefs, steps = np.empty((alphas.size, beta.size)), np.zeros(alphas.size, np.int64)
-    norms, (tol, max_steps) = gram.norms, stop
-    c, follow = np.empty(beta.size), starts.shape[0] == 0
-    for k in range(alphas.size):
-        for j in range(0 if follow else beta.size):
-            beta[j] = starts[k, j]
-        lasso.correlate(gram, beta, c)
-        w = slopes(concave, alphas[k], beta)
-        while steps[k] < max_steps and tol < worst_violation(beta, c, w, norms) < np.inf:
-            # A method that starts from the lasso is defined by its steps, so each is finished.
-            for _ in range(1 if follow else 100):
+    trail: Floats,
+) -> int:
+    """Take steps from β until it is stationary, and return their number.
+
+    A method that starts from the lasso is defined by its steps, so each is finished, and the rows
+    of ``trail`` receive β after 1, 2, 4, … of them. With no rows, any way downhill will do.
+    """
+    (tol, max_steps), norms, c, steps, kept = stop, gram.norms, np.empty(beta.size), 0, 0
+    lasso.correlate(gram, beta, c)
+    while steps < max_steps:
+        w = slopes(concave, alpha, beta)
+        distance = worst_violation(beta, c, w, norms)
+        if not tol < distance < np.inf:
+            break
+        # Once the steps only crawl, they have chosen their limit, and it can be reached directly.
+        direct = len(trail) == 0 or (concave.kind == SCAD and distance < CRAWL * alpha)
+        for attempt in range(1 if direct else 100):
+            if direct or attempt > 0 or steps == 0:
                 lasso.sweep(gram, w, False, beta, c)
-                lasso.follow_support(gram.G, beta, factor)
-                lasso.newton(w, False, beta, c, factor)
-                if follow:
-                    settle(concave, alphas[k], w, beta, norms, factor, tol / 2)
-                lasso.correlate(gram, beta, c)
-                if worst_violation(beta, c, w, norms) <= tol:
-                    break
-            w = slopes(concave, alphas[k], beta)
-            steps[k] += 1
-        for j in range(beta.size):
-            coefs[k, j] = beta[j]
-    return coefs, steps
+            lasso.follow_support(gram.G, beta, factor)
+            lasso.newton(w, False, beta, c, factor)
+            if direct:
+                settle(concave, alpha, w, beta, norms, factor, tol / 2)
+            lasso.correlate(gram, beta, c)
+            if worst_violation(beta, c, w, norms) <= tol:
+                break
+        steps += 1
+        if kept < len(trail) and steps == 1 << kept:
+            add_multiple(trail[kept], 1.0, beta, 0, beta.size)
+            kept += 1
+    return steps
+
+
+@kernel
+def path(
+    gram: lasso.Gram, concave: Concave, alphas: Floats, trails: Floats, factor: Factor, stop: Stop
+) -> Ints:
+    """Reweight the last row of each α's trail. If it is the only one, start from the fit before."""
+    steps, last = np.empty(alphas.size, np.int64), trails.shape[1] - 1
+    for k in range(alphas.size):
+        beta = trails[k, last]
+        if k > 0 and last == 0:
+            add_multiple(beta, 1.0, trails[k - 1, 0], 0, beta.size)
+        steps[k] = reweight(gram, concave, alphas[k], beta, factor, stop, trails[k, :last])
+    return steps
 
 
 def solve_path(
@@ -202,9 +223,10 @@ def solve_path(
     grid, solver = -grid, _Solver(X, y / unit, penalty, tol, max_steps, alphas.size)
     if starts is None:
         grid = solver.with_stepping_stones(grid, FINEST_STEP)
+        found = solver.run(np.ascontiguousarray(grid))
     else:
-        solver.start_from(grid, starts[first] / unit)
-    found, rows = solver.run(np.ascontiguousarray(grid)), np.searchsorted(-grid, -levels)
+        found = solver.run_from(grid, starts[first] / unit)
+    rows = np.searchsorted(-grid, -levels)
     return Solutions(unit * found.coefs[rows], found.gaps[rows], np.maximum(found.n_iter[rows], 1))
 
 
@@ -217,22 +239,43 @@ class _Solver(PathSolver):
         corner = np.full(X.shape[1], 1 / penalty.a if penalty.kind == LOG else 1.0)
         super().__init__(X, y, Penalty.lasso(corner), tol, max_steps, n_alphas)
         self.concave, self.columns.gram_limit = penalty, X.shape[1]
-        self.grid, self.starts = np.empty(0), np.empty((0, X.shape[1]))
 
-    def start_from(self, grid: Floats, starts: Floats) -> None:
-        """Give each α a start of its own."""
-        self.grid, self.starts = grid, starts
-        # A column outside the working set could miss a step at which it would have entered.
-        wanted = starts.any(axis=0) | (starts.shape[1] <= 500)
-        if (wanted & self.columns.outside).any():
-            self.columns.add(np.flatnonzero(wanted & self.columns.outside))
+    def run_from(self, alphas: Floats, starts: Floats) -> Solutions:
+        """Solve at each α from its own start, and again if a step missed a column on the way."""
+        w, (total, p) = self.columns, starts.shape
+        out = Solutions(starts, np.zeros(total), np.zeros(total, np.int64))
+        wanted = starts.any(axis=0) | (p <= ALL_COLUMNS)
+        for first in range(0, total, 6):
+            block = first + np.flatnonzero(alphas[first : first + 6])  # α = 0 is solved
+            while block.size:
+                if (wanted := wanted & w.outside).any():
+                    w.add(np.flatnonzero(wanted))
+                trails = np.zeros((block.size, TRAIL + 1, w.index.size))
+                trails[:, -1] = starts[block].take(w.index, axis=1)
+                out.n_iter[block] = self._reweight(alphas[block], trails)
+                seen = trails.any(axis=2) & w.outside.any()
+                seen[:, -1] = True
+                c = (self.y - trails[seen] @ w.rows) / self.y.size @ self.X
+                ends = seen.sum(axis=1).cumsum()
+                peaks = np.maximum.reduceat(np.abs(c), [0, *ends[:-1]])
+                pressure = self._pressure(peaks, alphas[block, None])
+                wanted, fine = (pressure > 0.9).any(axis=0), ~(pressure > 1).any(axis=1)
+                done, block = block[fine], block[~fine]
+                out.coefs[done[:, None], w.index] = trails[fine, -1]
+                out.gaps[done] = self._gaps(alphas[done], out.coefs[done], c[ends[fine] - 1], c)
+        return out
+
+    def _reweight(self, alphas: Floats, trails: Floats) -> Ints:
+        w, stop = self.columns, Stop(self.tol / 2, self.max_iter)
+        gram = lasso.Gram(w.gram, self.z[w.index], self.norms[w.index], 1.0)
+        return path(gram, self.concave, alphas, trails, w.factor, stop)
 
     def _solve_on_working_set(self, alphas: Floats, coefs: Floats) -> Ints:
-        w, at = self.columns, self.columns.index
-        starts = self.starts[(self.grid <= alphas[0]) & (self.grid >= alphas[-1])].take(at, axis=1)
-        gram = lasso.Gram(w.gram, self.z[at], self.norms[at], 1.0)
-        stop, beta = Stop(self.tol / 2, self.max_iter), self.beta[at]
-        coefs[:, at], steps = path(gram, self.concave, alphas, starts, beta, w.factor, stop)
+        at = self.columns.index
+        trails = np.zeros((alphas.size, 1, at.size))
+        trails[0, 0] = self.beta[at]
+        steps = self._reweight(alphas, trails)
+        coefs[:, at] = trails[:, 0]
         return steps
 
     def _gaps(self, alphas: Floats, coefs: Floats, correlations: Floats, losses: Floats) -> Floats:
