@@ -1,5 +1,6 @@
 """How kernels are compiled, and the vector operations that the solvers share."""
 
+import gc
 import multiprocessing
 import sys
 from collections.abc import Callable
@@ -9,7 +10,6 @@ from typing import Any, NamedTuple, TextIO, TypeAlias, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numba.extending import overload
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -33,22 +33,34 @@ class Stop(NamedTuple):
     max_iter: int
 
 
-class _Notice(event.Listener):
-    """Says, once, why a first fit is slow."""
+class _Compiling(event.Listener):
+    """Says, once, why a first fit is slow. Pausing the garbage collector makes it less so."""
 
-    given = False
+    told, depth, collecting = False, 0, False
 
     def on_start(self, started: Any) -> None:
-        ours = str(started.data["dispatcher"].py_func.__module__).startswith("tfre_core.")
-        if ours and not self.given and multiprocessing.parent_process() is None:
-            self.given = True
+        if not _is_ours(started):
+            return
+        if self.depth == 0:
+            self.collecting = gc.isenabled()
+            gc.disable()
+        self.depth += 1
+        if not self.told and multiprocessing.parent_process() is None:
+            self.told = True
             print("tfre_core: compiling a solver. This is done once.", file=terminal(), flush=True)
 
     def on_end(self, ended: Any) -> None:
-        pass
+        if _is_ours(ended):
+            self.depth -= 1
+            if self.depth == 0 and self.collecting:
+                gc.enable()
 
 
-event.register("numba:compile", _Notice())
+def _is_ours(compiling: Any) -> bool:
+    return str(compiling.data["dispatcher"].py_func.__module__).startswith("tfre_core.")
+
+
+event.register("numba:compile", _Compiling())
 
 
 def terminal() -> TextIO | None:
@@ -58,19 +70,31 @@ def terminal() -> TextIO | None:
     return sys.__stderr__ if copy is None else open(copy, "w", closefd=False)
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function on first use, and cache it on disk if any place is writable.
+class _Kernel(partial[Any]):
+    """A compiled function. Other kernels call a second copy, ``inner``.
 
-    A kernel that calls it gets a copy without the code that unpacks Python objects, and one for
-    all constant arguments. That halves the time to compile.
+    That one lacks the code that unpacks Python objects, and so is quicker to compile.
     """
-    try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:
-        compiled = numba.njit(**_OPTIONS)(function)
-    entry = update_wrapper(partial(compiled), function)
-    overload(entry, jit_options=_OPTIONS, strict=False)(lambda *_: function)
-    return cast(Function, entry)
+
+    def __new__(cls, function: Callable[..., Any]) -> "_Kernel":
+        try:
+            return super().__new__(cls, numba.njit(cache=True, **_OPTIONS)(function))
+        except RuntimeError:
+            return super().__new__(cls, numba.njit(**_OPTIONS)(function))
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self.py_func = function
+        self.inner = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+        self._numba_type_ = numba.typeof(self.inner)
+
+    def __reduce__(self) -> str:
+        return self.py_func.__name__
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use, and cache it on disk if any place is writable."""
+    return cast(Function, _Kernel(function))
 
 
 def root_mean_square(y: Floats) -> float:

@@ -79,7 +79,7 @@ def newton(a: Floats, positive: bool, beta: Floats, c: Floats, factor: Factor) -
         for k in range(size):
             step[k] = slope[support[k]]
         cholesky.solve(R, size, step)
-        t, leaving = 1.0, -1
+        t, leaving = 1.0, np.int64(-1)  # a literal would have `remove` compiled twice
         for k in range(size):
             j = support[k]
             if (

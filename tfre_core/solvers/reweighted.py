@@ -126,7 +126,7 @@ def settle(
         memory = product / previous if previous > 0.0 else 0.0
         if not product + memory * dot(g, d, 0, size) > 0.5 * product:
             memory = 0.0
-        limit, leaving, previous = np.inf, -1, product
+        limit, leaving, previous = np.inf, np.int64(-1), product
         for k in range(size):
             d[k], Gd[k] = descent[k] + memory * d[k], g[k] + memory * Gd[k]
             if b[k] * d[k] < 0.0 and -b[k] / d[k] < limit:
