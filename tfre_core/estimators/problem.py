@@ -96,9 +96,10 @@ class Standardised(Problem):
 
     def fitted(self, coefs: Floats, X: Any) -> Floats:
         """Apply rows of coefficients on this scale to new rows in the user's units."""
-        on = np.flatnonzero(coefs.reshape(-1, self.scales.size).any(axis=0))
+        on = np.flatnonzero((coefs != 0).any(axis=0))
         if not sparse.issparse(X):
-            return coefs.take(on, -1) @ ((X[:, on] - self.offsets[on]) / self.scales[on]).T
+            at = on if 2 * on.size < self.scales.size else slice(None)
+            return coefs[:, at] @ ((X[:, at] - self.offsets[at]) / self.scales[at]).T
         slopes = coefs[:, on] / self.scales[on]
         return slopes @ X[:, on].T - (slopes @ self.offsets[on])[:, None]
 

@@ -101,15 +101,15 @@ def solve_each(model: RankModel, data: Standardised, penalties: Iterable[Floats]
         fits = pairs.solve_each(problem, penalties, chosen, descend, model.tol, model.max_iter)
     if not model.fit_intercept:
         return Fits(*fits)
-    return Fits(*fits, np.array([_median_residual(data, coef) for coef in fits.coefs]))
+    return Fits(*fits, _median_residuals(data, fits.coefs))
 
 
 def _pairs_wanted(model: RankModel, problem: Problem) -> int | None:
     return int(np.ceil(model.const_incomplete * problem.y.size)) if model.incomplete else None
 
 
-def _median_residual(data: Standardised, coef: Floats) -> float:
-    X, support = data.X, np.flatnonzero(coef)
-    e = data.y - (X[:, support] @ coef[support] if 10 * support.size < coef.size else X @ coef)
-    low, high = medians(e, data.weights)
-    return float(low + high) / 2
+def _median_residuals(data: Standardised, coefs: Floats) -> Floats:
+    X, on = data.X, np.flatnonzero(coefs.any(axis=0))
+    if 5 * on.size < X.shape[1]:
+        X, coefs = X[:, on], coefs[:, on]
+    return np.array([medians(data.y - X @ coef, data.weights) for coef in coefs]).sum(axis=1) / 2

@@ -111,7 +111,10 @@ class RedistributedElasticNet(Regressor):
     def _cross_validate(self, data: Standardised, ratios: Floats, thresholds: Floats) -> Floats:
         def squares(train: Problem, test: Problem) -> tuple[Floats, float]:
             part = self._standardise(train)
-            fitted = part.fitted(self._solve(part, ratios, thresholds)[0], test.X)
+            coefs = self._solve(part, ratios, thresholds)[0]
+            fitted = part.fitted(coefs.reshape(-1, coefs.shape[2]), test.X).reshape(
+                *coefs.shape[:2], -1
+            )
             return ((test.y - part.y_offset - fitted) / data.y_scale) ** 2, 0.0
 
         rng, errors = require.generator(self.random_state), []

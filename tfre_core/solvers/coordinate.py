@@ -109,8 +109,10 @@ def penalty_gap(
     s ≤ 1 that gives s|cⱼ| ≤ aⱼ wherever bⱼ = 0. A cⱼ within ``noise * norms[j]`` of its bound
     counts as meeting it, or a coefficient with no penalty could never be certified.
     """
-    (a, b, gamma, positive), s = penalty, 1.0
-    for j in range(c.size):
+    (a, b, gamma, positive), s, beyond = penalty, 1.0, 0
+    for j in range(c.size):  # this count is far quicker than the search, and is mostly zero
+        beyond += (b[j] == 0.0) & (pull(c[j], positive) > a[j] + noise * norms[j])
+    for j in range(c.size if beyond else 0):
         if b[j] == 0.0 and s * pull(c[j], positive) > a[j] + noise * norms[j]:
             s = (a[j] + noise * norms[j]) / abs(c[j])
     gap = 0.0

@@ -251,11 +251,11 @@ class PathSolver:
         """Return Xᵀr/n for all the columns, and the relative gap, at each α."""
         n, inside = self.y.size, alphas[0] > 0 or self.penalty.positive
         if self.columns.cross is not None and not self.curved and (self.whole or inside):
-            correlations = self.z - coefs[:, self.columns.index] @ self.columns.cross
+            correlations = self.z - coefs.take(self.columns.index, axis=1) @ self.columns.cross
             losses = (self.y_norm**2 - np.einsum("kj,kj->k", coefs, self.z + correlations)) / 2
         else:
             if inside:
-                residuals = self.y - coefs[:, self.columns.index] @ self.columns.rows
+                residuals = self.y - coefs.take(self.columns.index, axis=1) @ self.columns.rows
             else:
                 residuals = self.y - coefs @ self.X.T
             correlations = (residuals / n) @ self.X

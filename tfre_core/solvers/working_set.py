@@ -112,7 +112,7 @@ class WorkingSet:
             if new > len(self._buffer):
                 self._buffer = _enlarged(self._buffer, (room, n), (old, n))
             # Columns of a row-major X are gathered a slab at a time, which then stays in the cache.
-            slab = n if isinstance(self.X, Centred) else 256
+            slab = n if isinstance(self.X, Centred) else 512
             for i in range(0, n, slab):
                 part = self.X if slab >= n else self.X[i : i + slab]
                 self._buffer[old:new, i : i + slab] = dense(part.T[columns])

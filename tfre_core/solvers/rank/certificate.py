@@ -102,6 +102,17 @@ def assess(
     return gap, if_feasible, loss + penalty, smallest, violators
 
 
+@kernel
+def is_settled(gap: float, objective: float, smallest: float, tol: float) -> bool:
+    """Say whether a fit is certified, and further rounds would not be worth their cost.
+
+    They would be if a term as small as the error may be on its way to zero, or if the objective is
+    so far below the empty model's that the gap is large beside it.
+    """
+    vanishing = smallest < min(1e3 * gap, 1e-5) + 1e-10
+    return gap <= tol and not vanishing and gap <= max(5 * tol * objective, 1e-13)
+
+
 def polish(
     columns: Columns, bounds: Bounds, fit: Fit, u: Floats, rows: Rows, edges: Ints
 ) -> Floats:

@@ -9,19 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..columns import products
-from ..compiled import Floats, Ints, kernel
+from ..compiled import Floats, Ints, Stop, kernel
 from ..coordinate import pull
 from ..least_squares import Solutions
 from ..working_set import WorkingSet, largest
 from . import approximate, newton
-from .certificate import ROUNDING, Bounds, Columns, Fit, RankProblem, assess, polish
+from .certificate import ROUNDING, Bounds, Columns, Fit, RankProblem, assess, is_settled, polish
 from .outliers import Narrowed
 from .permutahedron import Rows, dispersion, tied_scores
 
 # σ is the sharpness over n, in units in which the empty model's loss is one. At a sharpness of
 # about one, neighbouring residuals begin to pool.
-FIRST, SHARPEST = 10.0, 1e6
-BATCH = 5  # rounds between two checks of the gap, while the working set stands
+FIRST, SHARPEST = 14.0, 1e6
+BATCH = 16  # the most rounds between two checks of all the columns
 FEW = 3  # newcomers that the exact rounds take in their stride
 TAU = 0.02  # τ times the sharpness
 
@@ -51,7 +51,7 @@ class _Solver:
     def __init__(self, problem: RankProblem, tol: float, max_iter: int) -> None:
         X, y, v, self.positive = problem
         n, p = X.shape
-        self.X, self.tol, self.max_iter = X, tol, max_iter
+        self.X, self.tol, self.max_iter = X, float(tol), max_iter
         self.response = Narrowed(y)
         self.working = w = WorkingSet(X, gram_limit=p, weights=v)
         self.columns = Columns(w.rows, w.gram, w.index)
@@ -96,15 +96,15 @@ class _Solver:
             if state.violators:
                 self._admit(state.violators)
             if state.violators > FEW or rounds == 0:
-                state, solved = self._approach(), False
+                state, growth = self._approach(), 1.0
             else:
-                state, solved = self._round(sharpness)
+                state, growth = self._round(sharpness)
             rounds += 1
             stalls = 0 if state.violators or state.gap < best.gap / 2 else stalls + 1
             if state.gap < best.gap:
                 best, kept = state, self.beta.copy()
-            if solved and not state.violators:
-                sharpness = min(sharpness * newton.GROWTH**BATCH, SHARPEST)
+            if not state.violators:
+                sharpness = min(sharpness * growth, SHARPEST)
         if best is not state:
             self.beta[:] = kept
             self._assess(self.u, self.c)
@@ -114,10 +114,7 @@ class _Solver:
         """Return how many rounds without progress to allow."""
         if best.gap > self.tol:
             return 25
-        # It is worth going on if a coefficient as small as the error may be on its way to zero,
-        # or if the objective is so far below the empty model's that the gap is large beside it.
-        vanishing = best.smallest < min(1e3 * best.gap, 1e-5) + 1e-10
-        return 3 if vanishing or best.gap > max(5 * self.tol * best.objective, 1e-13) else 0
+        return 0 if is_settled(best.gap, best.objective, best.smallest, self.tol) else 3
 
     def _approach(self) -> _State:
         """Come near the minimum by the approximate method, whose steps need no new factor."""
@@ -129,17 +126,17 @@ class _Solver:
         beta[at], self.c = found[0][0], self.u @ self.X
         return self._assess(self.u, self.c)
 
-    def _round(self, sharpness: float) -> tuple[_State, bool]:
-        """Return the new state, and whether Newton finished."""
+    def _round(self, sharpness: float) -> tuple[_State, float]:
+        """Return the new state, and the factor by which the sharpness has grown."""
         work, rows = (self.columns, self.bounds, self.fit), self.rows
         M = newton.Smoothing(self.u, sharpness * max(self.e.size - 1, 1) / rows.pairs, rows)
-        self.u, edges, solved = newton.rounds(*work, M, TAU / sharpness, BATCH)
+        self.u, edges, growth = newton.rounds(*work, M, TAU / sharpness, Stop(self.tol, BATCH))
         self.c = self.u @ self.X
         state = self._assess(self.u, self.c)
         if not state.violators and state.if_feasible < self.tol < state.gap:
             u = polish(*work, self.u, self.rows, edges)
             state = state._replace(gap=min(state.gap, self._assess(u, u @ self.X).gap))
-        return state, solved
+        return state, growth
 
 
 @kernel

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import cholesky, lasso
-from ..compiled import Floats, Ints, add_multiple, dot, kernel
+from ..compiled import Floats, Ints, Stop, add_multiple, dot, kernel
 from ..coordinate import pull, violation
-from .certificate import Bounds, Columns, Fit
+from .certificate import Bounds, Columns, Fit, assess, is_settled
 from .permutahedron import Rows, pooled_gram, project
 
 MAX_STEPS = 50
@@ -197,18 +197,29 @@ def minimise(
 
 @kernel
 def rounds(
-    columns: Columns, bounds: Bounds, fit: Fit, M: Smoothing, tau: float, count: int
-) -> tuple[Floats, Ints, bool]:
-    """Run ``count`` rounds on the working columns, with σ rising and τ falling."""
-    m = columns.at.size
-    own, b = Bounds(np.empty(m), np.empty(m), bounds.positive), np.empty(m)
-    for k, j in enumerate(columns.at):
+    columns: Columns, bounds: Bounds, fit: Fit, M: Smoothing, tau: float, stop: Stop
+) -> tuple[Floats, Ints, float]:
+    """Run rounds with σ rising and τ falling, until the working columns alone seem solved.
+
+    Returns the multiplier, its blocks, and the factor by which σ has grown.
+    """
+    (Xt, G, at), m, growth = columns, columns.at.size, 1.0
+    own, b, c = Bounds(np.empty(m), np.empty(m), bounds.positive), np.empty(m), np.empty(m)
+    for k, j in enumerate(at):
         own.lam[k], own.norms[k], b[k] = bounds.lam[j], bounds.norms[j], fit.beta[j]
-    for _ in range(count):
-        u, edges, solved = minimise(columns, own, b, fit.e, M, tau)
+    alone, part, u = Columns(Xt, G, np.arange(m)), Fit(fit.y, b, fit.e), M.u
+    for count in range(stop.max_iter):
+        sharper = Smoothing(u, M.sigma * growth, M.rows)
+        u, edges, solved = minimise(alone, own, b, fit.e, sharper, tau / growth)
         if not solved:
             break
-        M, tau = Smoothing(u, M.sigma * GROWTH, M.rows), tau / GROWTH
-    for k, j in enumerate(columns.at):
+        growth *= GROWTH
+        if count % 2 == 1:
+            for k in range(m):
+                c[k] = dot(Xt[k], u, 0, u.size)
+            gap, if_feasible, objective, smallest, _ = assess(alone, own, part, u, c, M.rows)
+            if is_settled(min(gap, 100 * if_feasible), objective, smallest, stop.target):
+                break
+    for k, j in enumerate(at):
         fit.beta[j] = b[k]
-    return u, edges, solved
+    return u, edges, growth

@@ -11,13 +11,14 @@ import numpy as np
 from ..compiled import Floats, Ints, kernel
 
 WIDEST = 20.0  # the widest gap kept, in typical deviations of y
+HALF = np.array([0.5 - 1e-12, 0.5 + 1e-12])
 
 
 def medians(x: Floats, v: Floats) -> Floats:
     """Return the least and the greatest median of x under the weights v."""
     order = x.argsort()
     below = v[order].cumsum()
-    return x[order[below.searchsorted(below[-1] * np.array([0.5 - 1e-12, 0.5 + 1e-12]))]]
+    return x[order[below.searchsorted(below[-1] * HALF)]]
 
 
 def typical_deviation(x: Floats, v: Floats) -> float:

@@ -16,7 +16,7 @@ def gradient_quantile(
     memory below that of X.
     """
     (n, p), rows, even = X.shape, Rows.of(v), v.min() == v.max()
-    inverse = np.divide(1.0, w, out=np.zeros(p), where=w > 0)
+    inverse, plain = np.divide(1.0, w, out=np.zeros(p), where=w > 0), (w == 1).all()
     block = min(times, max(max(2**15, X.size // 3) // max(n, p), 1), 128)
     shuffled, maxima = np.empty((block, n)), np.empty(times)
     for start in range(0, times, block):
@@ -27,6 +27,7 @@ def gradient_quantile(
             rows.order[ranks.astype(np.int64)] = np.arange(n)  # spares the sort its work
             ranks[:] = tied_scores(ranks, rows)
         gradients = part @ X
-        gradients *= inverse
-        maxima[start : start + block] = np.maximum(gradients.max(axis=1), -gradients.min(axis=1))
+        if not plain:
+            gradients *= inverse
+        maxima[start : start + block] = np.abs(gradients, out=gradients).max(axis=1)
     return float(np.quantile(maxima, level))
