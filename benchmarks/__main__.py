@@ -5,14 +5,30 @@ from collections.abc import Callable
 
 from threadpoolctl import threadpool_limits
 
-from . import concave, lasso, methods, page, rank, scaling, startup
+from . import (
+    concave,
+    lasso,
+    methods,
+    page,
+    rank,
+    real_paths,
+    robust,
+    scaling,
+    sparse,
+    startup,
+    tuned,
+)
 from .peers.environment import PeerError
 
 # Each suite returns the Markdown that goes between its markers on the page.
 SUITES: dict[str, Callable[[], str]] = {
     "lasso": lasso.run,
+    "real_paths": real_paths.run,
     "rank": rank.run,
     "scaling": scaling.run,
+    "tuned": tuned.run,
+    "robust": robust.run,
+    "sparse": sparse.run,
     "concave": concave.run,
     "methods": methods.run,
     "startup": startup.run,

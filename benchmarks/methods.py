@@ -36,9 +36,7 @@ def _table(heading: str, models: dict[str, Any], call: Any, shapes: list[Any]) -
         for model in models.values():
             call(model, small)  # warm-up
             times.append(best_of_repeats(partial(timed, partial(call, model, problem))).seconds)
-        columns.append(
-            [f"**{report.figures(t / times[0])}×** ({report.figures(t)} s)" for t in times]
-        )
+        columns.append([report.multiple(t, times[0]) for t in times])
     rows = map(list, zip(models, *columns, strict=True))
     return report.table([heading, *(label(*shape) for shape in shapes)], rows)
 

@@ -75,7 +75,12 @@ def ratio(result: Result, ours: Result) -> str:
         return f"misses the accuracy ({seconds})"
     if not ours.accurate:
         return seconds
-    return f"**{figures(result.seconds / ours.seconds)}×** ({seconds})"
+    return multiple(result.seconds, ours.seconds)
+
+
+def multiple(seconds: float, yardstick: float) -> str:
+    """Write a time as a multiple of another, and in seconds."""
+    return f"**{figures(seconds / yardstick)}×** ({figures(seconds)} s)"
 
 
 def figures(value: float) -> str:

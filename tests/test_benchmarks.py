@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from oracles import rank_programme
 
-from benchmarks import concave, page, peers, rank, report, scaling
+from benchmarks import concave, memory, page, peers, rank, report, robust, scaling, tables
+from benchmarks.__main__ import SUITES
 from benchmarks.lasso import outside
 from benchmarks.lasso.accuracy import GAP, worst_gap
-from benchmarks.lasso.problems import Problem, simulate
+from benchmarks.lasso.problems import Problem, path_of, simulate
 from benchmarks.lasso.solvers import SOLVERS
 from benchmarks.peers import environment
 from benchmarks.rank import accuracy, problems, solvers
@@ -47,6 +48,30 @@ def test_every_setting_reaches_the_gap(solver):
     problem = simulate(60, 30, 0.5)
     for name, solve in SOLVERS[solver](problem).items():
         assert worst_gap(problem, solve().answer) <= GAP, name
+
+
+def test_the_sparse_rows_are_as_full_as_stated_and_their_path_is_checked_alike():
+    X, y = tables.words(60, 5_000, 12)
+    assert set(np.count_nonzero(X.toarray(), axis=1)) == {12}
+    problem = path_of(X.tocsc(), y)
+    (solve,) = SOLVERS[report.OURS](problem).values()
+    coefs = solve().answer
+    assert (
+        worst_gap(problem._replace(X=X.toarray()), coefs) <= GAP < worst_gap(problem, 1.1 * coefs)
+    )
+
+
+def test_held_out_errors_are_over_the_first_fits_and_none_is_made_up():
+    X, y = np.zeros((4, 1)), np.array([1.0, 1, -1, -1])
+    found = [Timed(2.0, np.array([0.0, 5])), Timed(6.0, np.array([3.0, 0])), None]
+    times, errors = robust.compare(found, X, y)
+    assert times == ["**1×** (2 s)", "**3×** (6 s)", "given up"]
+    assert errors == ["1", "3.00 ± 0.58", "–"]
+
+
+def test_every_suite_has_its_place_on_the_page():
+    text = page.PAGE.read_text(encoding="utf-8")
+    assert all(f"% begin results: {name}\n" in text for name in SUITES)
 
 
 def test_a_fast_wrong_answer_neither_wins_nor_gets_a_ratio():
@@ -135,6 +160,7 @@ def test_a_failed_install_says_what_is_needed_and_is_tried_again(tmp_path, monke
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not scaling.STATUS.exists(), reason="resident memory is read from /proc")
+@pytest.mark.skipif(not memory.STATUS.exists(), reason="resident memory is read from /proc")
 def test_the_memory_measure_sees_the_standardised_copy():
-    assert 0.9 < scaling.measure(20_000, 200, 0).memory < 3
+    for cost in scaling.measure(20_000, 200, 0):
+        assert 0.9 < (cost.peak - cost.before) / (8 * 20_000 * 200) < 3

@@ -5,34 +5,28 @@ from functools import partial
 from statistics import geometric_mean
 
 from .. import page, report
-from ..peers import PATHS, glmnet
+from ..peers import PATHS, r
 from ..timing import Result, fastest
 from . import figure, outside
 from .accuracy import GAP, worst_gap
-from .problems import SHAPES, label, simulate
+from .problems import SHAPES, Problem, label, simulate
 from .solvers import SOLVERS, ours
 
 
 def run() -> str:
     """Time every solver on every path, draw the figure, and return the tables."""
-    peers = f"Peers: {glmnet.version()}, {', '.join(PATHS.install().versions)}."
-    _warm_up()
+    peers = f"Peers: {r.version('glmnet')}, {', '.join(PATHS.install().versions)}."
+    warm_up()
     results: dict[str, dict[str, Result]] = {}
     loose, leads = [], []
     for shape in SHAPES:
-        problem, row = simulate(*shape), results.setdefault(label(*shape), {})
-        gap = partial(worst_gap, problem)
-        for name, settings in SOLVERS.items():
-            print(f"{label(*shape)}: {name}", file=sys.stderr)
-            row[name] = fastest(settings(problem), gap, GAP)
+        problem = simulate(*shape)
+        gap, results[label(*shape)] = partial(worst_gap, problem), race(label(*shape), problem)
         tight, default = fastest(ours(problem, 1e-8), gap, 1e-8), outside.glmnet_default(problem)
         leads.append(default.seconds / tight.seconds if tight.accurate else float("nan"))
         cells = [f"{report.figures(tight.seconds)} s", f"{tight.error:.0e}"]
         cells += [f"{report.figures(default.seconds)} s", f"{gap(default.answer):.0e}"]
         loose.append([label(*shape), *cells, f"**{report.figures(leads[-1])}×**"])
-        for name, (call, variants, tolerances) in outside.lasso_peers(problem).items():
-            print(f"{label(*shape)}: {name}", file=sys.stderr)
-            row[name] = outside.loosest(call, problem, variants, tolerances, gap, GAP)
     figure.draw(results, page.PAGE.with_name("speed.png"))
     margins = [report.margin(row) for row in results.values()]
     sections = [
@@ -49,7 +43,20 @@ def run() -> str:
     return "\n\n".join(sections)
 
 
-def _warm_up() -> None:
+def race(title: str, problem: Problem) -> dict[str, Result]:
+    """Time each solver that can take the problem."""
+    gap, row = partial(worst_gap, problem), {}
+    for name, settings in SOLVERS.items():
+        print(f"{title}: {name}", file=sys.stderr)
+        if ways := settings(problem):
+            row[name] = fastest(ways, gap, GAP)
+    for name, (call, variants, tolerances) in outside.lasso_peers(problem).items():
+        print(f"{title}: {name}", file=sys.stderr)
+        row[name] = outside.loosest(call, problem, variants, tolerances, gap, GAP)
+    return row
+
+
+def warm_up() -> None:
     """Compile and load everything, on a small wide problem and a small tall one."""
     for problem in simulate(30, 60, 0.0), simulate(60, 30, 0.0):
         for settings in SOLVERS.values():

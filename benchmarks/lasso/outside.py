@@ -4,7 +4,9 @@ import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from ..peers import PATHS, glmnet
+from scipy import sparse
+
+from ..peers import PATHS, r
 from ..timing import SLOW, Result, Timed, deadline
 from .problems import Floats, Problem
 
@@ -13,12 +15,17 @@ Run = Callable[[Problem, str, float], Timed]
 
 
 def _package(name: str, problem: Problem, variant: str, tol: float) -> Timed:
-    seconds, answer = PATHS.run(**problem._asdict(), package=name, variant=variant, tol=tol)
+    X, arrays = problem.X, problem._asdict()
+    if sparse.issparse(X):
+        arrays |= {"X": X.data, "indices": X.indices, "indptr": X.indptr}
+    seconds, answer = PATHS.run(**arrays, package=name, variant=variant, tol=tol)
     return Timed(seconds, answer["coefs"])
 
 
 def _glmnet(problem: Problem, variant: str, tol: float) -> Timed:
-    return glmnet.run(*problem, tol, variant)
+    X, y, alphas = problem
+    seconds, answer = r.run("glmnet", X, {"y": y, "alphas": alphas}, tol, variant)
+    return Timed(seconds, answer.reshape(-1, X.shape[1]))
 
 
 def loosest(

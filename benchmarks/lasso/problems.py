@@ -1,6 +1,6 @@
 """The simulated lasso paths."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ TRUE_FEATURES = 20
 class Problem(NamedTuple):
     """Minimise ‖y − Xβ‖²/(2n) + α‖β‖₁ at each α of a falling grid."""
 
-    X: Floats
+    X: Any  # an array, or compressed sparse columns
     y: Floats
     alphas: Floats
 
@@ -31,5 +31,10 @@ def simulate(n: int, p: int, rho: float) -> Problem:
     X = (X - X.mean(axis=0)) / X.std(axis=0)
     true = rng.choice(p, TRUE_FEATURES, replace=False)
     y = X[:, true] @ rng.standard_normal(TRUE_FEATURES) + rng.standard_normal(n)
-    y -= y.mean()
-    return Problem(X, y, np.abs(y @ X).max() / n * np.geomspace(1, 0.01, 100))
+    return path_of(X, y)
+
+
+def path_of(X: Any, y: Floats) -> Problem:
+    """Centre y, and lay a grid from the empty model down to a hundredth of its level."""
+    y = y - y.mean()
+    return Problem(X, y, np.abs(y @ X).max() / y.size * np.geomspace(1, 0.01, 100))

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, Literal
 
 import numpy as np
+from scipy import sparse
 from sklearn.linear_model import lars_path, lasso_path
 
 from tfre_core import ShootingLasso
@@ -25,6 +26,8 @@ LARGEST_GRAM = 5_000  # columns; at 20,000 the matrix alone takes 3.2 GB
 
 
 def ours(problem: Problem, tol: float = GAP) -> Settings:
+    if sparse.issparse(problem.X):
+        return {"compressed columns": partial(_run, _shoot, problem, "F", tol=tol)}
     return {name: partial(_run, _shoot, problem, order, tol=tol) for order, name in LAYOUTS.items()}
 
 
@@ -39,6 +42,8 @@ def descent(problem: Problem) -> Settings:
 
 
 def lars(problem: Problem) -> Settings:
+    if sparse.issparse(problem.X):
+        return {}
     return {
         f"{name}, {layout}": partial(_run, _follow_knots, problem, order, gram=gram)
         for name, gram in _gram_choices(problem).items()
@@ -55,7 +60,8 @@ SOLVERS: dict[str, Callable[[Problem], Settings]] = {
 
 def _run(solve: Callable[..., Floats], problem: Problem, order: Order, **options: Any) -> Timed:
     X, y, alphas = problem
-    return timed(partial(solve, X.copy(order), y.copy(), alphas.copy(), **options))
+    X = X.copy() if sparse.issparse(X) else X.copy(order)
+    return timed(partial(solve, X, y.copy(), alphas.copy(), **options))
 
 
 def _gram_choices(problem: Problem) -> dict[str, bool]:

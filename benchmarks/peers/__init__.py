@@ -1,5 +1,7 @@
 """The outside solvers, at pinned versions."""
 
+from dataclasses import replace
+
 from .environment import Peer
 
 HIGHS = Peer("highspy==1.16.1", "highs.py", ("numpy==2.4.6", "scipy==1.17.1"))
@@ -16,3 +18,4 @@ PATHS = Peer(
     "paths.py",
     ("adelie==1.1.52", "celer==0.7.4", "numpy==1.26.4", "numba==0.68.1", "scikit-learn==1.9.1"),
 )
+ROBUST = replace(PATHS, script="robust.py")

@@ -121,6 +121,20 @@ def test_steps_from_the_lasso_match_a_conic_solver(name):
     np.testing.assert_allclose(getattr(baselines, name)(0.01).fit(X, y).coef_, beta, atol=1e-4)
 
 
+@pytest.mark.parametrize("method", [baselines.LLA, baselines.CappedL1])
+def test_a_working_set_and_a_direct_finish_reach_the_limit_of_the_plain_steps(method):
+    X, y = prepared(0, (40, 600), "correlated")
+    path = method().path(X, y, 8)
+    for alpha, coef in zip(path.alphas, path.coefs, strict=True):
+        w = np.full(600, alpha)
+        for _ in range(300):
+            beta = ShootingLasso(1.0, penalty_factor=w).fit(X, y).coef_
+            last, w = w, SLOPES[method.__name__](np.abs(beta), alpha)
+            if np.abs(w - last).max() < 1e-10:
+                break
+        np.testing.assert_allclose(coef, beta, atol=1e-5)
+
+
 def test_two_step_methods_match_scikit_learn():
     X, y = prepared(1, (40, 60), "plain")
     first = ShootingLasso(0.03).fit(X, y).coef_

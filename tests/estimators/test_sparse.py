@@ -10,6 +10,7 @@ from sklearn.base import clone
 
 from tfre_core import MSP, TFRE, RankLasso, ShootingLasso
 from tfre_core.baselines import SCAD, AdaptiveLasso, ElasticNet, PostLasso
+from tfre_core.estimators import tuning
 from tfre_core.solvers import least_squares, screening
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -53,6 +54,20 @@ def test_so_it_does_with_too_many_columns_for_a_gram_matrix(model, positive, mon
         monkeypatch.setattr(module, "SPARSE_GRAM", 10)
     model = clone(model).set_params(positive=positive)
     assert_same_fit(model, *draw(100, 300, 0.2), uneven_weights(0, 100, 0.5))
+
+
+@pytest.mark.parametrize("model", [ShootingLasso(), MSP("cv")], ids=repr)
+def test_large_folds_stop_once_their_error_has_turned_and_choose_alike(model, monkeypatch):
+    X, y = draw(100, 300, 0.2)
+    whole = clone(model).fit(X, y)
+    monkeypatch.setattr(tuning, "_LARGE", 50)
+    short, listed = (
+        clone(model).set_params(alphas=a).fit(X, y) for a in (100, whole.tuning_.alphas)
+    )
+    count = short.tuning_.scores.size
+    assert whole.tuning_.index + 10 < count < listed.tuning_.scores.size
+    np.testing.assert_allclose(short.tuning_.scores, whole.tuning_.scores[:count], rtol=1e-6)
+    assert short.alpha_ == whole.alpha_
 
 
 @pytest.mark.parametrize(

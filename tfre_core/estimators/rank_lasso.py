@@ -25,8 +25,8 @@ class RankLasso(RankModel):
     ----------
     alpha : float or {"auto", "cv", "cv_1se"}
         "auto" is the tuning-free level λ*, which depends on X and the weights alone.
-        Cross-validation scores the absolute error of approximate fits to the folds. The fit
-        that is returned is exact.
+        Cross-validation scores the absolute error of approximate fits to the folds, on which
+        ``tol`` and ``max_iter`` have no bearing. The fit that is returned is exact.
     alpha0, const_lambda, times : float, float, int
         λ* is ``const_lambda`` times the 1 − ``alpha0`` quantile of the largest gradient at the
         truth, simulated from ``times`` permutations.
@@ -37,7 +37,8 @@ class RankLasso(RankModel):
         Whether the loss is the mean over only ``const_incomplete`` × n random pairs. The gap then
         refers to that loss. This too is for study: the complete loss is quicker to minimise.
     max_iter : int
-        The most batches of rounds of the exact solver, or sweeps of QICD.
+        The most batches of steps of the exact solver, the first of which are approximate, or the
+        most sweeps of QICD.
     random_state : int, Generator or None
         Seeds the permutations, the pairs and the folds.
 

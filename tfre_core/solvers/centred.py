@@ -48,7 +48,8 @@ class Centred:
             )
         else:
             product = self.stored @ other
-        product -= np.multiply.outer(self.left, self.right @ other)
+        if self.left.any() and self.right.any():
+            product -= np.multiply.outer(self.left, self.right @ other)
         return product
 
     def __rmatmul__(self, other: Floats) -> Floats:

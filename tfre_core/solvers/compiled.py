@@ -24,6 +24,7 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract"},
 }
+_INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 
 
 class Stop(NamedTuple):
@@ -85,7 +86,7 @@ class _Kernel(partial[Any]):
     def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
         self.py_func = function
-        self.inner = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+        self.inner = numba.njit(**_INNER)(function)
         self._numba_type_ = numba.typeof(self.inner)
 
     def __reduce__(self) -> str:

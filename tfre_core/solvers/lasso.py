@@ -79,7 +79,7 @@ def newton(a: Floats, positive: bool, beta: Floats, c: Floats, factor: Factor) -
         for k in range(size):
             step[k] = slope[support[k]]
         cholesky.solve(R, size, step)
-        t, leaving = 1.0, np.int64(-1)  # a literal would have `remove` compiled twice
+        t, leaving = 1.0, size
         for k in range(size):
             j = support[k]
             if (
@@ -95,7 +95,7 @@ def newton(a: Floats, positive: bool, beta: Floats, c: Floats, factor: Factor) -
             tied = (positive or a[j] > 0.0) and moved * beta[j] <= 0.0
             beta[j] = math.copysign(1e-150, beta[j]) if tied else moved
             slope[j] *= 1.0 - t
-        if leaving < 0:
+        if leaving == size:
             break
         beta[support[leaving]] = 0.0
         cholesky.remove(factor, leaving)

@@ -82,7 +82,7 @@ def solve_path(
     if b.any() and not isinstance(X, Centred) and y.size > 1.2 * p and grid.size > 1:
         X, y = _shortened(X, y)
     if start is None and p > FEW and _is_smooth(X, penalty) and grid[-1] > 0:
-        solutions = _smooth_path(X, y, grid, penalty, tol, max_iter)
+        solutions = _smooth_path(dense(X), y, grid, penalty, tol, max_iter)
     else:
         solver = PathSolver(X, y, penalty, tol, max_iter, alphas.size)
         if start is None:
@@ -115,7 +115,7 @@ def _smooth_path(
     X: Floats, y: Floats, grid: Floats, penalty: Penalty, tol: float, max_iter: int
 ) -> Solutions:
     """Solve for the residuals. From a level at which rounding defeats that, solve for β."""
-    empty = y @ y / (2 * y.size)
+    empty = float(y @ y) / (2 * y.size)
     with np.errstate(all="ignore"):
         if penalty.gamma == 2 and grid.size > 3:
             coefs, gaps, steps = smooth.ridge_path(X, y, grid, penalty.b)

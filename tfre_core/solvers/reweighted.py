@@ -126,7 +126,7 @@ def settle(
         memory = product / previous if previous > 0.0 else 0.0
         if not product + memory * dot(g, d, 0, size) > 0.5 * product:
             memory = 0.0
-        limit, leaving, previous = np.inf, np.int64(-1), product
+        limit, leaving, previous = np.inf, size, product
         for k in range(size):
             d[k], Gd[k] = descent[k] + memory * d[k], g[k] + memory * Gd[k]
             if b[k] * d[k] < 0.0 and -b[k] / d[k] < limit:
@@ -159,10 +159,14 @@ def reweight(
 ) -> int:
     """Take steps from β until it is stationary, and return their number.
 
-    A method that starts from the lasso is defined by its steps, so each is finished, and the rows
-    of ``trail`` receive β after 1, 2, 4, … of them. With no rows, any way downhill will do.
+    A method that starts from the lasso is defined by its steps, so each is finished until SCAD's
+    crawl. The rows of ``trail`` receive β after 1, 2, 4, … steps. With no rows, any way downhill
+    will do.
     """
     (tol, max_steps), norms, c, steps, kept = stop, gram.norms, np.empty(beta.size), 0, 0
+    widest = 0.0
+    for norm in norms:
+        widest = max(widest, norm)
     lasso.correlate(gram, beta, c)
     while steps < max_steps:
         w = slopes(concave, alpha, beta)
@@ -170,7 +174,7 @@ def reweight(
         if not tol < distance < np.inf:
             break
         # Once the steps only crawl, they have chosen their limit, and it can be reached directly.
-        direct = len(trail) == 0 or (concave.kind == SCAD and distance < CRAWL * alpha)
+        direct = len(trail) == 0 or (concave.kind == SCAD and distance * widest < CRAWL * alpha)
         for attempt in range(1 if direct else 100):
             if direct or attempt > 0 or steps == 0:
                 lasso.sweep(gram, w, False, beta, c)
@@ -241,7 +245,7 @@ class _Solver(PathSolver):
         self.concave, self.columns.gram_limit = penalty, X.shape[1]
 
     def run_from(self, alphas: Floats, starts: Floats) -> Solutions:
-        """Solve at each α from its own start, and again if a step missed a column on the way."""
+        """Solve at each α from its own start, and again if a step on its trail missed a column."""
         w, (total, p) = self.columns, starts.shape
         out = Solutions(starts, np.zeros(total), np.zeros(total, np.int64))
         wanted = starts.any(axis=0) | (p <= ALL_COLUMNS)
@@ -253,7 +257,7 @@ class _Solver(PathSolver):
                 trails = np.zeros((block.size, TRAIL + 1, w.index.size))
                 trails[:, -1] = starts[block].take(w.index, axis=1)
                 out.n_iter[block] = self._reweight(alphas[block], trails)
-                seen = trails.any(axis=2) & w.outside.any()
+                seen = np.array(trails.any(axis=2) & w.outside.any())
                 seen[:, -1] = True
                 c = (self.y - trails[seen] @ w.rows) / self.y.size @ self.X
                 ends = seen.sum(axis=1).cumsum()

@@ -1,4 +1,4 @@
-"""Bridge paths for 1 < γ ≤ 2, solved for the n residuals in place of the p coefficients.
+"""Bridge paths for 1.2 ≤ γ ≤ 2, solved for the n residuals in place of the p coefficients.
 
 At the minimum of ‖y − Xβ‖²/(2n) + Σ bⱼ|βⱼ|^γ, each βⱼ is a smooth function of the correlation
 cⱼ = xⱼᵀr/n. So it is enough to find the r at which F = r + Xβ(r) − y vanishes. F is the gradient of
@@ -95,6 +95,8 @@ def path(
 def _extrapolated(logs: Floats, residuals: Floats) -> Floats:
     """Carry the last few rows of residuals on to the last of the levels, whose logs are given."""
     k, x = logs.size - 1, logs.tolist()
-    known = range(max(k - (4 if k and x[k - 1] - x[k] < 0.5 else 1), 0), k)
+    steps = [x[i] - x[i + 1] for i in range(max(k - 4, 0), k)]
+    even = steps and 0.2 * max(steps) < min(steps) < 0.5  # otherwise a polynomial could run wild
+    known = range(max(k - (4 if even else 1), 0), k)
     weights = [math.prod((x[k] - x[j]) / (x[i] - x[j]) for j in known if j != i) for i in known]
     return weights @ residuals[known.start : k]

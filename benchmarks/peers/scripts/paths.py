@@ -6,13 +6,14 @@ import warnings
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 
 def adelie(X: Any, y: Any, alphas: Any, tol: float, variant: str) -> Any:
     import adelie as ad
 
     state = ad.solver.grpnet(
-        X,
+        ad.matrix.sparse(X) if sparse.issparse(X) else X,
         ad.glm.gaussian(y),
         lmda_path=alphas,
         intercept=False,
@@ -52,8 +53,10 @@ def main() -> None:
     q = np.load(sys.argv[1])
     solve = {"adelie": adelie, "celer": celer, "skglm": skglm}[str(q["package"])]
     X, y, alphas = np.asfortranarray(q["X"]), q["y"], q["alphas"]
+    if "indptr" in q:
+        X = sparse.csc_matrix((X, q["indices"], q["indptr"]), (y.size, q["indptr"].size - 1))
     options = float(q["tol"]), str(q["variant"])
-    solve(np.asfortranarray(X[:, :30]), y, alphas[::20].copy(), *options)  # warm-up
+    solve(X[:, :30], y, alphas[::20].copy(), *options)  # warm-up
     times: list[float] = []
     while sum(times) <= 2 and (len(times) < 7 or sum(times) < 0.5):
         start = time.perf_counter()

@@ -38,7 +38,7 @@ class Split(NamedTuple):
 
 @kernel
 def centre_and_scale(split: Split) -> tuple[float, float]:
-    """Return the median of y − g, and its mean deviation with the far ones cut short."""
+    """Return a median of y − g, and its mean deviation with the far ones cut short."""
     y, g, _, (order, v, _) = split
     n, k, below, scale = y.size, 0, v[order[0]], 1.0
     while below < n / 2:
@@ -119,10 +119,10 @@ def solve_path(problem: RankProblem, w: Floats, alphas: Floats) -> tuple[Floats,
     while done < total:
         # As in the exact lasso, a block of levels is solved again if it missed a column.
         whole = not norms[working.outside].any()
-        stop = total if whole else done + np.count_nonzero(alphas[done:] >= 0.8 * alphas[done])
+        stop = total if whole else done + int(np.sum(alphas[done:] >= 0.8 * alphas[done]))
         bound = alphas[stop - 1] * w + floor
         pressure = pulls(c, positive) / bound * working.outside
-        if wanted := np.count_nonzero(pressure > 0.9):
+        if wanted := int(np.count_nonzero(pressure > 0.9)):
             working.add(largest(pressure, min(wanted, max(working.index.size, 50))))
         at, before = working.index, (split.g.copy(), split.u.copy())
         work = Columns(working.rows, working.gram, at), Bounds(w, norms, positive).on(at)

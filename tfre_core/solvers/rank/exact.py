@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..cholesky import PIVOT_FLOOR, Factor
 from ..columns import products
 from ..compiled import Floats, Ints, Stop, kernel
 from ..coordinate import pull
@@ -19,7 +20,7 @@ from .outliers import Narrowed
 from .permutahedron import Rows, dispersion, tied_scores
 
 # σ is the sharpness over n, in units in which the empty model's loss is one. At a sharpness of
-# about one, neighbouring residuals begin to pool.
+# about one, neighbouring residuals begin to pool. No batch of rounds starts beyond the sharpest.
 FIRST, SHARPEST = 14.0, 1e6
 BATCH = 16  # the most rounds between two checks of all the columns
 FEW = 3  # newcomers that the exact rounds take in their stride
@@ -120,10 +121,12 @@ class _Solver:
         """Come near the minimum by the approximate method, whose steps need no new factor."""
         at, (y, beta, e) = self.columns.at, self.fit
         split, own = approximate.Split(y, y - e, self.u, self.rows), self.bounds.on(at)
-        found = approximate.path(
-            self.columns, own, np.ones(1), beta[at], split, self.working.factor, 0.01
+        factor = self.working.factor
+        (b,), _ = approximate.path(self.columns, own, np.ones(1), beta[at], split, factor, 0.01)
+        beta[at], self.c = (
+            _without_copies(b, self.columns.G, factor, self.positive),
+            self.u @ self.X,
         )
-        beta[at], self.c = found[0][0], self.u @ self.X
         return self._assess(self.u, self.c)
 
     def _round(self, sharpness: float) -> tuple[_State, float]:
@@ -137,6 +140,21 @@ class _Solver:
             u = polish(*work, self.u, self.rows, edges)
             state = state._replace(gap=min(state.gap, self._assess(u, u @ self.X).gap))
         return state, growth
+
+
+def _without_copies(beta: Floats, G: Floats, factor: Factor, positive: bool) -> Floats:
+    """Hand the share of each column that depends on others in the support over to them.
+
+    The loss cannot tell the difference, so the rounds would keep such columns in the model.
+    """
+    on = factor.support[: factor.size[0]]
+    copies = factor.R.diagonal()[: on.size] ** 2 < 10 * PIVOT_FLOOR * G[on, on]
+    if not copies.any():
+        return beta
+    keep, drop = on[~copies], on[copies]
+    beta[keep] += np.linalg.lstsq(G[np.ix_(keep, keep)], G[np.ix_(keep, drop)] @ beta[drop])[0]
+    beta[drop] = 0.0
+    return np.maximum(beta, 0.0) if positive else beta
 
 
 @kernel

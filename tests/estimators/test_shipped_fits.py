@@ -1,0 +1,31 @@
+"""No default fit of a shipped table ends short of its tolerance."""
+
+import pytest
+from sklearn.base import clone
+
+import tfre_core
+from tfre_core import RankLasso, baselines, datasets
+
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("error::sklearn.exceptions.ConvergenceWarning"),
+]
+OWN = ["ShootingLasso", "Bridge", "AORegressor", "RedistributedElasticNet", "TFRE", "MSP"]
+MODELS = [getattr(tfre_core, name)() for name in OWN] + [RankLasso(), RankLasso("cv")]
+MODELS += [getattr(baselines, name)() for name in baselines.__all__]
+
+
+def load(name):
+    if name != "sp500":
+        return getattr(datasets, f"load_{name}")()
+    returns = datasets.load_sp500().pct_change().iloc[1:]
+    return returns.iloc[:, 1:], returns.iloc[:, 0]
+
+
+@pytest.mark.parametrize(
+    "name", ["prostate", "wages", "tecator", "permeability", "sp500", "arabidopsis"]
+)
+@pytest.mark.parametrize("model", MODELS, ids=repr)
+def test_the_default_fit_converges(model, name):
+    X, y = load(name)
+    assert clone(model).fit(X, y).score(X, y) > 0
