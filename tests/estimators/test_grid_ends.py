@@ -41,6 +41,14 @@ def test_the_default_grid_grows_until_it_holds_the_minimum(model):
     np.testing.assert_allclose(whole.scores[near], tuning.scores[near], rtol=1e-4)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_dip_near_the_end_of_a_falling_rank_curve_does_not_end_the_grid(seed):
+    X, y = load_tecator()
+    rows = np.random.default_rng(seed).permutation(215)[43:]
+    scores = RankLasso("cv").fit(X.iloc[rows], y.iloc[rows]).tuning_.scores
+    assert scores[: -(scores.size // 10)].min() <= 1.005 * scores.min()
+
+
 def test_a_grid_that_may_grow_no_more_warns(monkeypatch):
     monkeypatch.setattr(tuning_module, "_EXTENSIONS", 0)
     with pytest.warns(UserWarning, match="lowest level"):

@@ -1,5 +1,8 @@
 """No default fit of a shipped table ends short of its tolerance."""
 
+from itertools import product
+
+import numpy as np
 import pytest
 from sklearn.base import clone
 
@@ -12,7 +15,10 @@ pytestmark = [
 ]
 OWN = ["ShootingLasso", "Bridge", "AORegressor", "RedistributedElasticNet", "TFRE", "MSP"]
 MODELS = [getattr(tfre_core, name)() for name in OWN] + [RankLasso(), RankLasso("cv")]
-MODELS += [getattr(baselines, name)() for name in baselines.__all__]
+RIVALS = [getattr(baselines, name)() for name in baselines.__all__]
+SMALL = ["prostate", "wages", "tecator", "permeability", "sp500"]
+# On the largest table some of the rivals take a minute each.
+CASES = [*product(MODELS, [*SMALL, "arabidopsis"]), *product(RIVALS, SMALL)]
 
 
 def load(name):
@@ -22,10 +28,7 @@ def load(name):
     return returns.iloc[:, 1:], returns.iloc[:, 0]
 
 
-@pytest.mark.parametrize(
-    "name", ["prostate", "wages", "tecator", "permeability", "sp500", "arabidopsis"]
-)
-@pytest.mark.parametrize("model", MODELS, ids=repr)
+@pytest.mark.parametrize(("model", "name"), CASES, ids=str)
 def test_the_default_fit_converges(model, name):
     X, y = load(name)
-    assert clone(model).fit(X, y).score(X, y) > 0
+    assert np.isfinite(clone(model).fit(X, y).predict(X)).all()

@@ -88,7 +88,7 @@ def test_a_looser_tolerance_takes_fewer_rounds(monkeypatch):
 @pytest.mark.parametrize("n", [1, 33, 256, 3000])
 def test_sorting_is_stable_from_any_order_with_ties_and_long_tails(n):
     rng = np.random.default_rng(n)
-    for values in rng.standard_cauchy(n) ** 9, rng.integers(3, size=n) * 1e308 / 2, np.zeros(n):
+    for values in rng.standard_cauchy(n) ** 9, rng.integers(3, size=n) * 8e307, np.zeros(n):
         order = rng.permutation(n)
         expected = order[np.argsort(values[order], kind="stable")]
         np.testing.assert_array_equal(sort(values, order), values[expected])

@@ -53,6 +53,7 @@ class PathModel(LinearModel):
 
     _rules: ClassVar[tuple[str, ...]] = CV_RULES
     _convex: ClassVar[bool] = True
+    _jagged: ClassVar[bool] = False
     # A second parameter, which may be a list to tune over, and the limits on its values.
     _shape: ClassVar[tuple[str, dict[str, Any]] | None] = None
 
@@ -85,6 +86,7 @@ class PathModel(LinearModel):
             self._span,
             self._loss,
             self._degrees_of_freedom,
+            self._jagged,
         )
 
     def _check_parameters(self) -> None:

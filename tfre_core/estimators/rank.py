@@ -25,6 +25,7 @@ class RankModel(Regressor, PathModel):
     """A method on the rank loss, with the parameters that `RankLasso` describes."""
 
     _rules = ("auto", *CV_RULES)
+    _jagged = True
 
     alpha: float | str = "auto"
     _: KW_ONLY

@@ -26,7 +26,8 @@ class RankLasso(RankModel):
     alpha : float or {"auto", "cv", "cv_1se"}
         "auto" is the tuning-free level λ*, which depends on X and the weights alone.
         Cross-validation scores the absolute error of approximate fits to the folds, on which
-        ``tol`` and ``max_iter`` have no bearing. The fit that is returned is exact.
+        ``tol`` and ``max_iter`` have no bearing. The fit that is returned is exact. The curve is
+        jagged, so the default grid also grows when the least error is in its last tenth.
     alpha0, const_lambda, times : float, float, int
         λ* is ``const_lambda`` times the 1 − ``alpha0`` quantile of the largest gradient at the
         truth, simulated from ``times`` permutations.

@@ -46,6 +46,16 @@ def has_turned(scores: Floats, count: int) -> bool:
     return first_minimum(scores) < scores.size - count and scores[-1] > 1.01 * scores.min()
 
 
+def dips_near_end(tuning: Tuning) -> bool:
+    """Return whether the least score is in the last tenth of a curve that is falling there.
+
+    On a jagged curve that is as good as the end itself.
+    """
+    scores, tenth = tuning.scores, tuning.scores.size // 10
+    near = first_minimum(scores) >= scores.size - tenth
+    return near and scores[-2 * tenth] > 1.005 * scores.min()
+
+
 def still_falls(tuning: Tuning, n: float) -> bool:
     """Return whether a level below the last of two or more could lower the error noticeably.
 

@@ -17,6 +17,7 @@ from .rules import (
     Tuning,
     by_criterion,
     by_cross_validation,
+    dips_near_end,
     first_minimum,
     has_turned,
     still_falls,
@@ -68,6 +69,7 @@ class Method(NamedTuple):
     span: Callable[[Standardised], Span]
     loss: Callable[[Floats, Floats], Floats]
     degrees_of_freedom: Callable[[Standardised, Floats, Floats], Floats]
+    jagged: bool = False  # whether its curve of errors has many small dips
 
 
 class Choice(NamedTuple):
@@ -135,10 +137,11 @@ def by_rule(
         gaps.append(gap)
         if waiting and not has_turned(tuning.scores, stage):
             levels = waiting.pop(0)
-        elif (end := _end_reached(method, data, tuning)) == "lowest" and extensions:
-            levels, extensions = grid[-1] * steps, extensions - 1
         else:
-            return Choice(grid[: tuning.index + 1], tuning, np.max(gaps), end)
+            end = _end_reached(method, data, tuning)
+            if not (extensions and (end == "lowest" or (method.jagged and dips_near_end(tuning)))):
+                return Choice(grid[: tuning.index + 1], tuning, np.max(gaps), end)
+            levels, extensions = grid[-1] * steps, extensions - 1
         grid = np.concatenate([grid, levels])
 
 

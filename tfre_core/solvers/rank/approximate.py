@@ -97,7 +97,11 @@ def path(
             # The coefficient of a rare column can drift a long way while moving few rows.
             apart = max(math.sqrt(squares / n), largest_step / 6)
             centres[k], scale = centre_and_scale(split)
-            steps += 1
+            # Where the fit interpolates, so small a scale would make σ large and the steps tiny.
+            cost = 0.0
+            for j in range(m):
+                cost += alphas[k] * w[j] * abs(beta[j])
+            scale, steps = max(scale, 0.05 * cost), steps + 1
         for j in range(m):
             coefs[k, j] = beta[j]
     return coefs, centres
