@@ -6,6 +6,8 @@ from . import lasso, report, tables
 from .lasso.problems import path_of
 from .peers import PATHS, r
 
+LONGEST = 5.0  # seconds, which is over ten times what the fastest solver needs for any of these
+
 
 def run() -> str:
     """Time every solver on every path, and return the tables."""
@@ -14,7 +16,7 @@ def run() -> str:
     problems = {name: path_of(scale(X), y) for name, (X, y) in tables.real().items()}
     X, y = tables.words(5_000, 50_000, 40)
     problems[tables.label("sparse", X)] = path_of(X.tocsc(), y)
-    results = {name: lasso.race(name, problem) for name, problem in problems.items()}
+    results = {name: lasso.race(name, problem, LONGEST) for name, problem in problems.items()}
     solvers = list(next(iter(results.values())))
     rows = [
         [name, *(report.ratio(row[s], row[report.OURS]) if s in row else "–" for s in solvers)]

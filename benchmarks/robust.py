@@ -15,7 +15,7 @@ from .lasso.problems import Floats
 from .peers import ROBUST, r
 from .timing import Timed, best_of_repeats, deadline, timed
 
-LONGEST = 60.0  # seconds after which a peer is given up, its start and warm-up included
+LONGEST = 45.0  # seconds after which a peer is given up, its start and warm-up included
 
 # Each fit returns its clock, and the intercept followed by the coefficients.
 Fit = Callable[[Floats, Floats], Timed]

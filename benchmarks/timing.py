@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 REPEATS = 7
 BRIEF = 0.5  # seconds for which a quicker solver is repeated, so that one hiccup cannot span them
 SLOW = 2.0  # seconds spent on one setting after which it is not repeated
+LONGEST = 150.0  # seconds after which a run is given up, unless a suite says otherwise
 PATIENCE = 1.5  # a setting is abandoned at this many times its solver's best accurate time
 
 
@@ -41,20 +42,33 @@ def timed(solve: Callable[[], Any]) -> Timed:
     return Timed(time.perf_counter() - start, answer)
 
 
-def fastest(settings: Settings, error_of: Callable[[Any], float], target: float) -> Result:
-    """Return the fastest setting that meets the target or, failing that, the most accurate."""
+def fastest(
+    settings: Settings, error_of: Callable[[Any], float], target: float, longest: float = LONGEST
+) -> Result:
+    """Return the fastest setting that meets the target or, failing that, the most accurate.
+
+    If every setting is given up after ``longest`` seconds, the error is NaN.
+    """
     results: list[Result] = []
     for name, run in settings.items():
         best = min((result.seconds for result in results if result.accurate), default=math.inf)
         try:
-            seconds, answer = best_of_repeats(run, max(PATIENCE * best, SLOW))
+            seconds, answer = best_of_repeats(run, min(max(PATIENCE * best, SLOW), longest))
         except TimeoutError:
             print(f"    {name}: abandoned as slower", file=sys.stderr)
             continue
         error = error_of(answer)
         print(f"    {name}: {seconds:.3g} s, error {error:.1e}", file=sys.stderr)
         results.append(Result(seconds, error, error <= target, name))
-    return min(results, key=lambda r: (0, r.seconds) if r.accurate else (1, r.error))
+    return best_result(results, longest)
+
+
+def best_result(results: list[Result], longest: float) -> Result:
+    """Return the fastest accurate result, or the most accurate, or one that was given up."""
+    unfinished = Result(longest, math.nan, False, "none finished")
+    return min(
+        results, key=lambda r: (0, r.seconds) if r.accurate else (1, r.error), default=unfinished
+    )
 
 
 def best_of_repeats(run: Callable[[], Timed], limit: float = math.inf) -> Timed:

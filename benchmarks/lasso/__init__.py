@@ -6,7 +6,7 @@ from statistics import geometric_mean
 
 from .. import page, report
 from ..peers import PATHS, r
-from ..timing import Result, fastest
+from ..timing import LONGEST, Result, fastest
 from . import figure, outside
 from .accuracy import GAP, worst_gap
 from .problems import SHAPES, Problem, label, simulate
@@ -43,16 +43,16 @@ def run() -> str:
     return "\n\n".join(sections)
 
 
-def race(title: str, problem: Problem) -> dict[str, Result]:
+def race(title: str, problem: Problem, longest: float = LONGEST) -> dict[str, Result]:
     """Time each solver that can take the problem."""
     gap, row = partial(worst_gap, problem), {}
     for name, settings in SOLVERS.items():
         print(f"{title}: {name}", file=sys.stderr)
         if ways := settings(problem):
-            row[name] = fastest(ways, gap, GAP)
+            row[name] = fastest(ways, gap, GAP, longest)
     for name, (call, variants, tolerances) in outside.lasso_peers(problem).items():
         print(f"{title}: {name}", file=sys.stderr)
-        row[name] = outside.loosest(call, problem, variants, tolerances, gap, GAP)
+        row[name] = outside.loosest(call, problem, variants, tolerances, gap, GAP, longest)
     return row
 
 

@@ -7,10 +7,9 @@ from functools import partial
 from scipy import sparse
 
 from ..peers import PATHS, r
-from ..timing import SLOW, Result, Timed, deadline
+from ..timing import LONGEST, SLOW, Result, Timed, best_result, deadline
 from .problems import Floats, Problem
 
-LONGEST = 150.0  # seconds after which a run is given up
 Run = Callable[[Problem, str, float], Timed]
 
 
@@ -35,10 +34,11 @@ def loosest(
     tolerances: Sequence[float],
     error_of: Callable[[Floats], float],
     target: float,
+    longest: float = LONGEST,
 ) -> Result:
     """Tighten each variant's tolerance until the target is met, and return the fastest.
 
-    A run that is given up, with none accurate before it, has an error of NaN.
+    If every run is given up after ``longest`` seconds, the error is NaN.
     """
     results: list[Result] = []
     for variant in variants:
@@ -46,15 +46,13 @@ def loosest(
         for tol in tolerances:
             if tol > needed and tol != tolerances[-1]:
                 continue
-            best = min((r.seconds for r in results if r.accurate), default=LONGEST)
+            best = min((r.seconds for r in results if r.accurate), default=longest)
             try:
                 # The margin is for starting the process and warming up.
-                with deadline(min(LONGEST, max(1.5 * best, SLOW)) + 30):
+                with deadline(min(longest, max(1.5 * best, SLOW)) + 20):
                     seconds, coefs = run(problem, variant, tol)
             except TimeoutError:
                 print(f"    {variant}, {tol:g}: abandoned", file=sys.stderr)
-                if best == LONGEST:
-                    return Result(LONGEST, float("nan"), False, f"{variant}, tolerance {tol:g}")
                 break
             error = error_of(coefs)
             print(f"    {variant}, {tol:g}: {seconds:.3g} s, error {error:.1e}", file=sys.stderr)
@@ -62,7 +60,7 @@ def loosest(
             if error <= target or seconds > best:
                 break
             needed = 3 * tol * target / error  # no solver's error falls faster than its tolerance
-    return min(results, key=lambda r: (0, r.seconds) if r.accurate else (1, r.error))
+    return best_result(results, longest)
 
 
 def lasso_peers(problem: Problem) -> dict[str, tuple[Run, list[str], list[float]]]:

@@ -98,7 +98,9 @@ class CappedL1(_Reweighted):
 class MultiStepAdaptiveLasso(_Reweighted):
     """Lassos with the weights 1/(|β̂ⱼ| + ε) on all the columns, so that one can return.
 
-    As :class:`LLA`. The offset ε is ``a`` times the size of y, with ``a`` by default 0.001. As it
+    As :class:`LLA`, with only the limit checked on all the columns.
+
+    The offset ε is ``a`` times the size of y, with ``a`` by default 0.001. As it
     falls to zero the method becomes :class:`~tfre_core.MSP` with one level throughout.
     """
 

@@ -249,15 +249,18 @@ class _Solver(PathSolver):
         w, (total, p) = self.columns, starts.shape
         out = Solutions(starts, np.zeros(total), np.zeros(total, np.int64))
         wanted = starts.any(axis=0) | (p <= ALL_COLUMNS)
-        for first in range(0, total, 6):
-            block = first + np.flatnonzero(alphas[first : first + 6])  # α = 0 is solved
+        # The logarithm is so steep at zero that it is enough to check its limit.
+        watched = p > ALL_COLUMNS and self.concave.kind != LOG
+        size = 6 if watched else 25  # levels for each product with X
+        for first in range(0, total, size):
+            block = first + np.flatnonzero(alphas[first : first + size])  # α = 0 is solved
             while block.size:
                 if (wanted := wanted & w.outside).any():
                     w.add(np.flatnonzero(wanted))
                 trails = np.zeros((block.size, TRAIL + 1, w.index.size))
                 trails[:, -1] = starts[block].take(w.index, axis=1)
                 out.n_iter[block] = self._reweight(alphas[block], trails)
-                seen = np.array(trails.any(axis=2) & w.outside.any())
+                seen = np.array(trails.any(axis=2) & watched)
                 seen[:, -1] = True
                 c = (self.y - trails[seen] @ w.rows) / self.y.size @ self.X
                 ends = seen.sum(axis=1).cumsum()
