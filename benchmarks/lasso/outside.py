@@ -4,9 +4,8 @@ import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from scipy import sparse
-
 from ..peers import PATHS, r
+from ..peers.environment import sparse_parts
 from ..timing import LONGEST, SLOW, Result, Timed, best_result, deadline
 from .problems import Floats, Problem
 
@@ -14,9 +13,7 @@ Run = Callable[[Problem, str, float], Timed]
 
 
 def _package(name: str, problem: Problem, variant: str, tol: float) -> Timed:
-    X, arrays = problem.X, problem._asdict()
-    if sparse.issparse(X):
-        arrays |= {"X": X.data, "indices": X.indices, "indptr": X.indptr}
+    arrays = problem._asdict() | sparse_parts(problem.X)
     seconds, answer = PATHS.run(**arrays, package=name, variant=variant, tol=tol)
     return Timed(seconds, answer["coefs"])
 

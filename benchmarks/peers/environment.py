@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ..timing import Timed
 
@@ -89,3 +90,8 @@ def call(command: list[Any], failure: str) -> str:
     if done.returncode:
         raise PeerError("\n".join([*done.stdout.splitlines()[-20:], "", failure]))
     return done.stdout
+
+
+def sparse_parts(X: Any) -> dict[str, Any]:
+    """Return the arrays that stand in for X if it is sparse, and otherwise none."""
+    return {"X": X.data, "indices": X.indices, "indptr": X.indptr} if sparse.issparse(X) else {}

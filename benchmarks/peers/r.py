@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ..timing import Timed
-from .environment import SCRIPTS, PeerError, call
+from .environment import SCRIPTS, PeerError, call, sparse_parts
 
 _ADVICE = "It needs R and {0} (on Debian: apt install r-cran-{0})."
 
@@ -24,10 +23,8 @@ def version(package: str) -> str:
 
 def run(package: str, X: Any, arrays: dict[str, Any], *options: Any) -> Timed:
     """Return R's own clock, and the numbers that the script answers."""
-    if sparse.issparse(X):
-        arrays = arrays | {"X": X.data, "indices": X.indices, "indptr": X.indptr}
     with tempfile.TemporaryDirectory() as folder:
-        for name, array in ({"X": X.T, "shape": X.shape} | arrays).items():
+        for name, array in ({"X": X.T, "shape": X.shape} | arrays | sparse_parts(X)).items():
             np.ascontiguousarray(array, float).tofile(Path(folder, name))
         command = ["Rscript", SCRIPTS / "run.R", SCRIPTS / f"{package}.R", folder]
         call([*command, *map(str, options)], f"{package} failed. {_ADVICE.format(package)}")

@@ -17,7 +17,7 @@ from ..columns import products
 from ..compiled import Floats, Stop, dot, kernel
 from ..coordinate import Penalty, pulls
 from ..working_set import WorkingSet, largest
-from .certificate import Bounds, Columns, RankProblem
+from .certificate import ROUNDING, Bounds, Columns, RankProblem
 from .newton import subtract_product
 from .outliers import medians, typical_deviation
 from .permutahedron import Rows, project, tied_scores
@@ -115,7 +115,7 @@ def solve_path(problem: RankProblem, w: Floats, alphas: Floats) -> tuple[Floats,
     split, working = Split(y, np.zeros(n), tied_scores(y, rows), rows), WorkingSet(X, p, weights=v)
     z, norms = products(X, split.u)
     coefs, centres = np.zeros((total, p)), np.zeros(total)
-    c, beta, done, floor = n * z, np.zeros(p), 0, 1e-13 * norms + 1e-300
+    c, beta, done, floor = n * z, np.zeros(p), 0, ROUNDING * norms + 1e-300
     # With few rows the loss is rougher, so a small step says less; but steps are cheap then.
     close = min(max(1.5e-5 * n, 0.004), 0.03)
     if p <= min(n, 100):

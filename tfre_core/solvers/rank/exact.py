@@ -123,10 +123,8 @@ class _Solver:
         split, own = approximate.Split(y, y - e, self.u, self.rows), self.bounds.on(at)
         factor = self.working.factor
         (b,), _ = approximate.path(self.columns, own, np.ones(1), beta[at], split, factor, 0.01)
-        beta[at], self.c = (
-            _without_copies(b, self.columns.G, factor, self.positive),
-            self.u @ self.X,
-        )
+        beta[at] = _without_copies(b, self.columns.G, factor, self.positive)
+        self.c = self.u @ self.X
         return self._assess(self.u, self.c)
 
     def _round(self, sharpness: float) -> tuple[_State, float]:
