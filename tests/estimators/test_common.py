@@ -27,7 +27,7 @@ NOT_REPEATED = {
     "TFRE()": "a row and its copy would count as a pair, and as two draws of the noise",
     "MSP()": "its level is σ̂² log p / n, and copies would add to n",
 }
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.* of the responses tie")
 
 
 def name(model):

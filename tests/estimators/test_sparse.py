@@ -13,7 +13,7 @@ from tfre_core.baselines import SCAD, AdaptiveLasso, ElasticNet, PostLasso
 from tfre_core.estimators import tuning
 from tfre_core.solvers import least_squares, screening
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:The median residual")
 SQUARES = [ShootingLasso(alphas=20), ElasticNet(alphas=20), AdaptiveLasso(alphas=20), MSP()]
 MODELS = [*SQUARES, RankLasso("cv", alphas=8), TFRE(), SCAD(alphas=20), PostLasso(alphas=20)]
 

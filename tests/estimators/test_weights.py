@@ -32,7 +32,11 @@ from tfre_core import (
 from tfre_core.baselines import AdaptiveLasso, ElasticNet
 
 pytestmark = pytest.mark.filterwarnings(
-    "error", "ignore::UserWarning:cvxpy", "ignore:Solution may be"
+    "error",
+    "ignore:The median residual",
+    "ignore:.* of the responses tie",
+    "ignore::UserWarning:cvxpy",
+    "ignore:Solution may be",
 )
 MODELS = [
     *(ShootingLasso(rule) for rule in ("cv", "cv_1se", "gcv", "bic")),

@@ -76,6 +76,9 @@ class LinearModel(BaseEstimator):
     def _report(self, shortfall: float) -> None:
         """Warn if that gap is too large."""
 
+    def _caution(self, data: Standardised) -> None:
+        """Warn if the fit is right, but the method does not suit the data."""
+
     def fit(
         self,
         X: ArrayLike,
@@ -100,7 +103,9 @@ class LinearModel(BaseEstimator):
         -------
         self
         """
-        self._report(self._fit(self._read(X, y, sample_weight, groups)))
+        data = self._read(X, y, sample_weight, groups)
+        self._report(self._fit(data))
+        self._caution(data)
         return self
 
     def _store(self, data: Standardised, coef: Floats, intercept: float) -> None:

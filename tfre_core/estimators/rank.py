@@ -10,14 +10,16 @@ from .._support import require
 from ..solvers.compiled import Floats
 from ..solvers.coordinate import pulls
 from ..solvers.rank import exact, pairs
-from ..solvers.rank.outliers import medians
+from ..solvers.rank.outliers import medians, typical_deviation
 from ..solvers.rank.permutahedron import Rows, tied_scores
 from ..solvers.rank.pivot import gradient_quantile
-from .base import Regressor
+from .base import Regressor, warn
 from .path import PathModel
 from .problem import Problem, Standardised
 from .rules import CV_RULES
 from .tuning import Fits, Span
+
+_MANY_TIES = 1 / 3  # the share of the responses at one value from which an empty model is suspect
 
 
 @dataclass(eq=False, repr=False)
@@ -59,7 +61,7 @@ class RankModel(Regressor, PathModel):
         (n, p), w, e = data.X.shape, factors(self, data), data.y
         if not w.all():
             free = data.X[:, w == 0]
-            alone = exact.RankProblem(free, e, data.weights, bool(self.positive))
+            alone = rank_problem(self, data)._replace(X=free)
             zeros = [np.zeros(free.shape[1])]
             e = e - free @ exact.solve_each(alone, zeros, self.tol, self.max_iter).coefs[0]
         pull = pulls(tied_scores(e, Rows.of(data.weights)) @ data.X, self.positive)
@@ -74,6 +76,43 @@ class RankModel(Regressor, PathModel):
         if self.solver == "qicd":
             advice = "Coordinate descent can stall on this loss: use solver='exact', or raise tol."
         super()._report(shortfall, advice)
+
+    def _caution(self, data: Standardised) -> None:
+        if not self.coef_.any():
+            self._warn_of_ties(data)
+        if not self.fit_intercept:
+            self._warn_of_shift(data)
+
+    def _warn_of_ties(self, data: Standardised) -> None:
+        """Tied responses put a kink in the loss at β = 0, which holds β there as a penalty does."""
+        values, places = np.unique(data.y, return_inverse=True)
+        shares = np.bincount(places, data.weights) / data.y.size
+        top = shares.argmax()
+        if values.size == 1 or np.sum(places == top) < 3 or shares[top] < _MANY_TIES:
+            return
+        if isinstance(self.alpha, str) or self.alpha < self._span(data).top:
+            warn(
+                f"{type(self).__name__} selected nothing, but {shares[top]:.0%} of the responses "
+                f"tie at {values[top]:g}, and ties can hide a signal from the rank loss. Try "
+                "AutoRegressor (the method auto), or for counts AORegressor(family='poisson')."
+            )
+
+    def _warn_of_shift(self, data: Standardised) -> None:
+        e = data.y - data.raw.X @ self.coef_
+        shift, spread = medians(e, data.weights).mean(), typical_deviation(e, data.weights)
+        # Chance moves a median by about 2/√n typical deviations, and rounding a perfect fit's.
+        chance = max(1.0, 8 / np.sqrt(data.size)) * spread
+        if abs(shift) > chance and abs(shift) > 1e-4 * np.median(np.abs(data.y)):
+            warn(
+                f"The median residual of {type(self).__name__} is {shift:.3g}, not zero. The rank "
+                "loss cannot see a shift, so the slopes do not make up for a missing intercept, "
+                "and every prediction is off by that much. Set fit_intercept=True."
+            )
+
+
+def rank_problem(model: RankModel, data: Standardised) -> exact.RankProblem:
+    """Return what the engine needs of the data."""
+    return exact.RankProblem(data.X, data.y, data.weights, bool(model.positive))
 
 
 def factors(model: RankModel, data: Standardised) -> Floats:
@@ -93,7 +132,7 @@ def pivotal_alpha(model: RankModel, data: Standardised) -> float:
 
 def solve_each(model: RankModel, data: Standardised, penalties: Iterable[Floats]) -> Fits:
     """Fit with each vector of levels λ in turn, by the model's solver."""
-    problem = exact.RankProblem(data.X, data.y, data.weights, bool(model.positive))
+    problem = rank_problem(model, data)
     if model.solver == "exact" and not model.incomplete:
         fits = exact.solve_each(problem, penalties, model.tol, model.max_iter)
     else:

@@ -4,9 +4,8 @@ import numpy as np
 
 from ..solvers.compiled import Floats
 from ..solvers.rank import approximate
-from ..solvers.rank.certificate import RankProblem
 from .problem import Standardised
-from .rank import RankModel, factors, pivotal_alpha, solve_each
+from .rank import RankModel, factors, pivotal_alpha, rank_problem, solve_each
 from .tuning import Choice, Fits
 
 
@@ -18,7 +17,8 @@ class RankLasso(RankModel):
     adds nothing to the sum but counts in the divisor. And λ* would give the copy an error of its
     own, where a weighted row has just one.
 
-    The intercept is the weighted median residual. The parameters and attributes are those of
+    The intercept is the weighted median residual. A fit warns if ties in y may have left it empty,
+    or if it has no intercept and needs one. The parameters and attributes are those of
     :class:`ShootingLasso`, and these.
 
     Parameters
@@ -75,7 +75,7 @@ class RankLasso(RankModel):
     def _sketch(self, data: Standardised, alphas: Floats) -> Fits:
         if self.solver != "exact" or self.incomplete:
             return self._solve(data, alphas)
-        problem = RankProblem(data.X, data.y, data.weights, bool(self.positive))
-        coefs, intercepts = approximate.solve_path(problem, factors(self, data), alphas)
+        problem, w = rank_problem(self, data), factors(self, data)
+        coefs, intercepts = approximate.solve_path(problem, w, alphas)
         no_claim = np.zeros(alphas.size)
         return Fits(coefs, no_claim, no_claim.astype(int), intercepts * self.fit_intercept)
