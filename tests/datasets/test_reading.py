@@ -169,12 +169,13 @@ def test_levels_that_look_alike_are_announced(save, capsys):
     assert "look alike, and are kept apart: 'AA', 'Aa'" in capsys.readouterr().err
 
 
-def test_a_second_file_gets_the_same_columns(save):
+def test_a_second_file_gets_the_same_columns(save, capsys):
     table = read_table(save(CLEAN), "sales")
     more = table.read_more(save("CAFÉ;extra;price;größe\nport;a;2,5;1\nport;b;;3\n", "new.csv"))
     np.testing.assert_array_equal(more, [[1, 2.5, 1, 0], [3, np.nan, 1, 0]])
-    with pytest.raises(TableError, match="Row 2, column 'café': 'hill' is none of the fitted"):
-        table.read_more(save("café,price,größe\nhill,1,1\n", "new.csv"))
+    more = table.read_more(save("café,price,größe\nhill,1,1\n", "new.csv"))
+    np.testing.assert_array_equal(more, [[1, 1, np.nan, np.nan]])
+    assert "Row 2, column 'café': 'hill' is none of the fitted" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])

@@ -55,15 +55,18 @@ def _is_plain(array: Any, ndim: int) -> bool:
     )
 
 
-def read_features(X: Any, keep_sparse: bool = False) -> Any:
-    """Return X as a finite float matrix, contiguous or CSR. It may be the caller's own array."""
+def read_features(X: Any, keep_sparse: bool = False, gaps: bool = False) -> Any:
+    """Return X as a float matrix, contiguous or CSR. It may be the caller's own array.
+
+    It is finite, but for NaN if ``gaps`` are allowed.
+    """
     array = X
     if not _is_plain(X, 2):
         _refuse_non_numeric(X)
         if np.ma.isMaskedArray(X):
             array = np.ma.filled(X.astype(float), np.nan)
         array = check_array(array, "csr", dtype=np.float64, ensure_all_finite=False, input_name="X")
-    _refuse_non_finite("X", array, X)
+    _refuse_non_finite("X", np.where(np.isnan(array), 0, array) if gaps else array, X)
     if sparse.issparse(array):
         return sparse.csr_array(array) if keep_sparse else array.toarray()
     return array if array.flags.forc else np.ascontiguousarray(array)
@@ -92,7 +95,7 @@ def read_response(y: Any, n: int) -> Floats:
     return array
 
 
-def _one_per_row(name: str, values: Any, n: int) -> NDArray[Any]:
+def one_per_row(name: str, values: Any, n: int) -> NDArray[Any]:
     """Return n values of any type, none of them missing."""
     import pandas as pd
 
@@ -115,7 +118,7 @@ def _one_per_row(name: str, values: Any, n: int) -> NDArray[Any]:
 
 def read_groups(groups: Any, n: int) -> NDArray[Any] | None:
     """Return each row's group, if there are groups."""
-    return None if groups is None else _one_per_row("groups", groups, n)
+    return None if groups is None else one_per_row("groups", groups, n)
 
 
 def read_weights(sample_weight: Any, n: int) -> Floats:
@@ -123,7 +126,7 @@ def read_weights(sample_weight: Any, n: int) -> Floats:
     if sample_weight is None:
         return np.ones(n)
     given = np.full(n, sample_weight) if isinstance(sample_weight, Real) else sample_weight
-    values = _one_per_row("sample_weight", given, n)
+    values = one_per_row("sample_weight", given, n)
     try:
         weights = values.astype(
             np.float64, casting="unsafe" if values.dtype == object else "same_kind"

@@ -3,8 +3,8 @@
 import itertools
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from .options import Options, TableError, notify, tidy
 
 Text = NDArray[Any]
 Row = tuple[int, list[str]]
+ABSENT = {"", "na", "n/a", "#n/a", "nan", "null", "<na>"}
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|mean|average):?", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
 _CHUNK = 500_000  # cells held as Python strings at once
@@ -48,27 +49,46 @@ class Cells:
             raise TableError(f"There is no column {name!r}. {nearest(name, self.names)}")
         return found[0]
 
+    def take(self, kept: NDArray[np.bool_]) -> "Cells":
+        """Return some of the rows."""
+        if kept.all():
+            return self
+        rows = np.compress(kept, self.rows).tolist()
+        return replace(self, columns=self.columns[:, kept], rows=rows)
+
+    def words(self, j: int) -> list[str]:
+        """Return a column's cells tidied, and empty where they are missing."""
+        column = self.columns[j].tolist()
+        known = {cell: "" if cell.casefold() in ABSENT else tidy(cell) for cell in set(column)}
+        return [known[cell] for cell in column]
+
     def fault(self, i: int, j: int, problem: str) -> TableError:
         """Return an error about one cell."""
         value = some([self.columns[j, i]])
         return TableError(f"Row {self.rows[i]}, column {self.names[j]!r}: {value} {problem}")
 
 
-def read_cells(path: Path, expected: Sequence[str], options: Options) -> Cells:
+def read_cells(
+    path: Path,
+    expected: Sequence[str],
+    options: Options,
+    reshape: Callable[[records.Records], records.Records] = iter,
+) -> Cells:
     """Read a file whose header should hold the ``expected`` names, if any are given."""
     content = decoding.read_bytes(path)
     if not content.startswith(b"PK\x03\x04"):
         text = decoding.decode(content, options.encoding, expected)
         del content
-        separator = options.separator or records.find_separator(text)
-        return _gather(records.delimited(text, separator), separator, expected, options)
+        separator = options.separator or records.find_separator(text, *expected[:1])
+        return _gather(reshape(records.delimited(text, separator)), separator, expected, options)
     sheets = records.sheets(content, options.sheet)
     tops = {name: list(itertools.islice(rows, 100)) for name, rows in sheets.items()}
     tables = [name for name, top in tops.items() if sum(_filled(row) > 1 for _, row in top) > 1]
     tables = [name for name in tables if _naming(tops[name], expected)] or tables or list(tops)[:1]
     if len(tables) != 1:
         raise TableError(f"Several sheets hold tables: {some(tables)}. Set the option sheet.")
-    return _gather(itertools.chain(tops[tables[0]], sheets[tables[0]]), None, expected, options)
+    rows = reshape(itertools.chain(tops[tables[0]], sheets[tables[0]]))
+    return _gather(rows, None, expected, options)
 
 
 def _filled(row: list[str]) -> int:
@@ -132,6 +152,8 @@ def _gather(
     if _TOTAL.fullmatch(labels[-1]) and (labels == labels[-1]).sum() == 1 < len(numbers):
         notify(f"Left out row {numbers.pop()}, which is labelled {labels[-1]!r}.")
         columns = columns[:, :-1]
+    for code in options.missing_codes:
+        columns[columns == code.strip()] = ""
     return Cells(names, columns, numbers, separator)
 
 

@@ -1,14 +1,21 @@
 """Read a column of text as calendar days."""
 
 import re
+import unicodedata
 
 import numpy as np
 import pandas as pd
 
+from ...solvers.compiled import Floats
 from .cells import Cells
 
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
+_DATE_NAME = re.compile(
+    r"(?i:(.*[\W_])?(dates?|datum|fecha|datetime|timestamp)([\W_].*)?|day)|.*[a-z]Date|date[A-Z].*"
+)
+# A spreadsheet's days from 1927 to 2119, year-month-day run together, and Unix seconds.
+_DATE_NUMBERS = [(10_000, 80_000), (19_000_101, 21_001_231), (5e8, 4e9)]
 _FORMATS = [
     "%Y %m %d", "%Y%m%d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y",
     "%d %b %Y", "%b %d %Y", "%d %b %y", "%b %d %y", "%Y %b %d",
@@ -17,7 +24,7 @@ _FORMATS = [
 
 def _fields(cell: str) -> str:
     """Return the day, month and year as they stand, parted by single spaces."""
-    text = _WEEKDAY.sub("", _TIME.sub("", cell[:80].casefold()))
+    text = _WEEKDAY.sub("", _TIME.sub("", unicodedata.normalize("NFKC", cell[:80]).casefold()))
     parts = re.findall(r"\d+|[a-z]+", text)
     words = [part for part in parts if part not in ("st", "nd", "rd", "th", "of")]
     return " ".join(word if word.isdigit() else word[:3] for word in words)
@@ -29,6 +36,13 @@ def holds_dates(cells: Cells, j: int) -> bool:
     return bool(top) and any(
         pd.to_datetime(top, format=form, errors="coerce").notna().all() for form in _FORMATS
     )
+
+
+def counts_days(name: str, values: Floats) -> bool:
+    """Say whether a column of numbers is called a date, and holds one of the codes for dates."""
+    if not _DATE_NAME.fullmatch(name):
+        return False
+    return any(low <= np.nanmin(values) <= np.nanmax(values) <= high for low, high in _DATE_NUMBERS)
 
 
 def read_dates(cells: Cells, j: int, order: str | None) -> pd.DatetimeIndex:

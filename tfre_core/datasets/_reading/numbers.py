@@ -6,12 +6,13 @@ import numpy as np
 
 from ..._support.suggest import some
 from ...solvers.compiled import Floats
-from .cells import Cells, Text
-from .options import notify
+from .cells import ABSENT, Cells, Text
+from .options import Options, notify
 
-ABSENT = {"", "na", "n/a", "#n/a", "nan", "null", "<na>"}
 _ABSENT_NUMBER = ABSENT | {"none", ".", "-", "–", "—", "?", "#nv"}
 _PLAIN = str.maketrans("−–’\xa0\u202f\u2009", "--'   ", "\u200b\ufeff")
+_PLAIN |= {0xFEE0 + code: code for code in range(33, 127)}  # full-width digits and signs
+_PLAIN |= str.maketrans("\u3000￥", " ¥")
 _DRESS = re.compile(r"""^(?:'|="?)|"$| ?[$€£¥₹] ?""")  # a spreadsheet's text guards, and currency
 
 
@@ -81,15 +82,22 @@ def _slowly(column: Text, marks: str) -> dict[str, Floats]:
     return {mark: values for mark, values in found.items() if np.isinf(values).sum() == fewest}
 
 
-def read_numbers(cells: Cells, columns: list[int], decimal: str | None) -> dict[int, Floats]:
-    """Return the columns that are mostly numbers, by position, with NaN where one is missing."""
+def read_numbers(
+    cells: Cells, columns: list[int], options: Options, usual: str | None = None
+) -> tuple[dict[int, Floats], str | None]:
+    """Return the columns that are mostly numbers, by position, with NaN where one is missing.
+
+    Also return the file's decimal mark, if it shows one. ``usual`` is that of an earlier file.
+    """
     readings: dict[int, dict[str, Floats]] = {}
     shares: list[str] = []
     step = max(100_000 // len(cells.rows), 1)
     for batch in (columns[start : start + step] for start in range(0, len(columns), step)):
         block = cells.columns[batch]
-        readings.update(zip(batch, _readings(block, decimal or ".,"), strict=True))
-        percent = np.compress(np.strings.endswith(block, "%").any(axis=1), batch)
+        readings.update(zip(batch, _readings(block, options.decimal or ".,"), strict=True))
+        percent = np.compress(
+            (np.strings.endswith(block, "%") | np.strings.endswith(block, "％")).any(axis=1), batch
+        )
         shares += [cells.names[j] for j in percent]
     for j, found in list(readings.items()):
         values = next(iter(found.values()))
@@ -105,7 +113,23 @@ def read_numbers(cells: Cells, columns: list[int], decimal: str | None) -> dict[
     evidence = {mark for found in readings.values() if len(found) == 1 for mark in found}
     if shares := [name for name in shares if cells.find(name) in readings]:
         notify(f"Read the percentages in {some(shares)} as fractions.")
-    return {j: _settle(cells, j, found, evidence) for j, found in readings.items()}
+    evidence = evidence or set(usual or "")
+    numbers = {j: _settle(cells, j, found, evidence) for j, found in readings.items()}
+    for code in (_parse(text, "," if "," in text else ".") for text in options.missing_codes):
+        for values in numbers.values():
+            values[values == code] = np.nan
+    return numbers, evidence.pop() if len(evidence) == 1 else None
+
+
+def require_numbers(
+    cells: Cells, columns: list[int], options: Options, usual: str | None = None
+) -> dict[int, Floats]:
+    """Read columns that must not be text."""
+    numbers, _ = read_numbers(cells, columns, options, usual)
+    for j in (j for j in columns if j not in numbers):
+        i = next(i for i, cell in enumerate(cells.words(j)) if np.isinf(_parse(cell, ".")))
+        raise cells.fault(i, j, "is not a number, and this column must hold numbers.")
+    return numbers
 
 
 def _settle(cells: Cells, j: int, found: dict[str, Floats], evidence: set[str]) -> Floats:

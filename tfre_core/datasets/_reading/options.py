@@ -26,6 +26,10 @@ class Options:
     drop: Sequence[str] = ()
     keep: Sequence[str] = ()
     categorical: Sequence[str] = ()
+    missing_codes: Sequence[str] = ()
+    weights: str | None = None
+    groups: str | None = None
+    time: str | None = None
 
     @classmethod
     def of(cls, given: dict[str, object]) -> "Options":
@@ -33,10 +37,10 @@ class Options:
         for name in given.keys() - cls.__annotations__:
             raise TableError(f"There is no option {name!r}. {nearest(name, cls.__annotations__)}")
         values = {name: value for name, value in given.items() if value is not None}
-        for name in values.keys() & {"drop", "keep", "categorical"}:
+        for name in values.keys() & {"drop", "keep", "categorical", "missing_codes"}:
             value = values[name]
             values[name] = tuple(map(str, value if isinstance(value, list | tuple) else [value]))
-        for name in values.keys() & {"encoding", "separator", "sheet"}:
+        for name in values.keys() & {"encoding", "separator", "sheet", "weights", "groups", "time"}:
             values[name] = str(values[name])
         if values.get("separator") in ("tab", "\\t"):
             values["separator"] = "\t"

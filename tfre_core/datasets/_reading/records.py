@@ -11,16 +11,18 @@ from collections.abc import Iterator
 
 from ..._support.suggest import nearest
 from .decoding import refuse_if_large
-from .options import TableError
+from .options import TableError, tidy
 
 Records = Iterator[tuple[int, list[str]]]
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+_NUMBERS = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?( +[-+]?[\d.,]+(e[-+]?\d+)?)+", re.IGNORECASE)
+_THOUSANDS = re.compile(r"[-+]?\d{1,3}( \d{3})+([.,]\d+)?")
 
 
 def _split(text: str, separator: str, strict: bool) -> Records:
     lines = (match[0] for match in _LINE.finditer(text))
     if separator == " ":
-        lines = (line.strip() for line in lines)
+        lines = (line.replace("\t", " ").strip() for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     start = 1
     try:
@@ -37,16 +39,34 @@ def _split(text: str, separator: str, strict: bool) -> Records:
             ) from None
 
 
-def find_separator(text: str) -> str:
-    """Return the separator that splits the rows evenly. A comma may be a decimal, so it is late."""
+def find_separator(text: str, name: str = "") -> str:
+    """Return a separator that splits the rows evenly. A comma may be a decimal, so it is late.
+
+    Cells may hold a second candidate, as the genotype 0|1 does. Then the header decides: it
+    should have the expected name in a cell of its own, and as many cells as the rows below.
+    """
     if declared := re.match(r'"?sep=(.)"?\s*[\r\n]', text[:20]):
         return declared[1]
+    name, merits = tidy(name).casefold(), {}
     for separator in "\t;|, ":
-        widths = [len(row) for _, row in itertools.islice(_split(text, separator, False), 60)]
-        later = Counter(width for width in widths[len(widths) // 3 :] if width > 1)
-        if 2 * later.total() > len(widths) - len(widths) // 3:
-            return separator
-    return ","
+        rows = [row for _, row in itertools.islice(_split(text, separator, False), 60)]
+        named = bool(name) and any(name == tidy(c).casefold() for row in rows[:20] for c in row)
+        if named and all(len(row) == 1 for row in rows) and name == tidy(rows[0][0]).casefold():
+            return separator  # a single column, whose commas are decimal
+        data = rows[len(rows) // 3 :]
+        widths = Counter(len(row) for row in data if len(row) > 1)
+        if 2 * widths.total() > len(data):
+            headed = len(rows[0]) == widths.most_common(1)[0][0]
+            clean = 2 * sum(map(_holds_several_numbers, data)) <= len(data)
+            merits[separator] = (named, clean, named or headed)
+            if all(merits[separator]):
+                break
+    return max(merits, key=merits.__getitem__, default=",")
+
+
+def _holds_several_numbers(row: list[str]) -> bool:
+    cells = (cell.strip()[:200] for cell in row[:50] if " " in cell)
+    return any(_NUMBERS.fullmatch(cell) and not _THOUSANDS.fullmatch(cell) for cell in cells)
 
 
 def delimited(text: str, separator: str) -> Records:

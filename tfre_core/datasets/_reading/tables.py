@@ -1,8 +1,6 @@
 """A file's columns as the features and response of a regression."""
 
-import re
-import unicodedata
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from os import PathLike
@@ -11,18 +9,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from ..._support.filling import typical_row
 from ..._support.suggest import some
 from ...solvers.compiled import Floats
-from . import decoding
 from .cells import Cells, read_cells
-from .dates import holds_dates
-from .numbers import ABSENT, read_numbers
-from .options import Options, TableError, notify, tidy
-
-_ID = re.compile(r"(?i:(.*[ _.-])?id|id[ _.-].*|index|row|no\.?|nr\.?|#)|.*[a-z](ID|Id)")
-_UNNAMED = re.compile(r"Unnamed: 0(\.\d+)?|\.\.\.1|X(\.1)?")
-Levels = dict[str, list[str] | None]  # by column; None for a numeric one
+from .codes import blank_signs, note_sentinels
+from .features import Levels, choose_features, encode, is_label, labels_of, unknown
+from .numbers import read_numbers, require_numbers
+from .options import Options, TableError, notify
+from .roles import find_roles, read_role
 
 
 @contextmanager
@@ -44,12 +41,24 @@ class Table:
         The features, indexed by the row's number in the file. A category's dummy columns are
         called ``column=level``, and its first level in alphabetical order has none.
     y : Series
+    unfilled : DataFrame
+        X with NaN where a gap was filled in. Give this to :func:`~tfre_core.compare`, which fills
+        the gaps from each fold's own training rows.
+    weights, groups, time : Series or None
+        The columns that the options of those names chose.
     """
 
     X: pd.DataFrame
     y: pd.Series
     _levels: Levels = field(repr=False)
     _fill: pd.Series | None = field(repr=False)
+    unfilled: pd.DataFrame = field(default=None, repr=False)
+    weights: pd.Series | None = None
+    groups: pd.Series | None = None
+    time: pd.Series | None = None
+    _habits: tuple[str | None, str | None, tuple[str, ...]] = field(
+        default=(None, None, ()), repr=False
+    )
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.X, self.y))
@@ -57,15 +66,38 @@ class Table:
     def read_more(self, path: str | PathLike[str], **options: Any) -> pd.DataFrame:
         """Return the same features from another file, with the options of :func:`read_table`.
 
-        Every row is kept. A missing value is NaN or, if this table was filled in, its median.
+        Every row is kept. A missing value is NaN or, if this table was filled in, is filled in the
+        same way. A level that this table lacks is always NaN. The file follows this one's decimal
+        mark, unless it shows its own, and this one's missing codes.
         """
+        return self._read_some(path, set(self.X.columns), options)
+
+    def _read_some(
+        self, path: str | PathLike[str], needed: Collection[str], options: dict[str, Any]
+    ) -> pd.DataFrame:
+        """Read only the columns behind the needed features. The others are zero."""
+        levels = {
+            k: v for k, v in self._levels.items() if any(c in needed for c in labels_of(k, v))
+        }
+        mark, separator, codes = self._habits
         with naming_the_file(path) as file:
-            settings = Options.of(options)
-            cells = read_cells(file, list(self._levels), settings)
-            numeric = [cells.find(name) for name, levels in self._levels.items() if levels is None]
-            numbers = _require_numbers(cells, numeric, settings)
-            X = _encode(cells, numbers, self._levels)
-        return X if self._fill is None else _fill_in(X, self._fill)
+            settings = Options.of({"missing_codes": codes} | options)
+            cells = read_cells(file, list(levels or self._levels), settings)
+            if cells.separator == "," != separator:
+                mark = None  # a file that is parted by commas has its own way with them
+            numeric = [cells.find(name) for name, found in levels.items() if found is None]
+            numbers = require_numbers(cells, numeric, settings, mark)
+            note_sentinels(cells, numbers)
+            X = encode(cells, numbers, levels)
+        X = X if self._fill is None else _fill_in(X, self._fill[X.columns])
+        for name, found in levels.items():
+            if found and (places := unknown(cells, name, found)):
+                X.loc[X.index[places], labels_of(name, found)] = np.nan
+                problem = (
+                    f"is none of the fitted levels, {some(found)}. Such rows: {len(places):,}."
+                )
+                notify(str(cells.fault(places[0], cells.find(name), problem)))
+        return X.reindex(columns=self.X.columns, fill_value=0.0)
 
 
 def read_table(path: str | PathLike[str], response: str, **options: Any) -> Table:
@@ -81,6 +113,10 @@ def read_table(path: str | PathLike[str], response: str, **options: Any) -> Tabl
         The column to predict, in any letter case.
     missing : {"drop", "median"}
         What to do where a feature is missing. A row with no response is always dropped.
+    missing_codes : list of str or float
+        Values that stand for a missing one, such as −999.
+    weights, groups, time : str
+        Columns that weight, group or order the rows, and are not features.
     drop, keep, categorical : list of str
         Columns to leave out, to keep although they look like identifiers, and to read as
         categories although they hold numbers.
@@ -115,133 +151,58 @@ def read_table(path: str | PathLike[str], response: str, **options: Any) -> Tabl
             {cells.find(name) for name in names} - {target}
             for names in (settings.drop, settings.categorical, settings.keep)
         )
-        columns = [j for j in range(len(cells.names)) if j not in dropped]
-        labels = {j for j in columns if is_label(cells, j)} - kept - forced - {target}
-        numbers = read_numbers(cells, sorted({*columns} - forced - labels), settings.decimal)
+        roles = find_roles(cells, target, settings)
+        columns = sorted({*range(len(cells.names))} - dropped - {target, *roles.values()})
+        labels = {j for j in columns if is_label(cells, j)} - kept - forced
+        numeric = sorted({target, *columns} - forced - labels)
+        numbers, mark = read_numbers(cells, numeric, settings)
         if target not in numbers:
-            _require_numbers(cells, [target], settings)
-        y = pd.Series(numbers[target], pd.Index(cells.rows, name="row"), name=cells.names[target])
-        columns.remove(target)
-        levels = _choose_features(cells, columns, numbers, labels, kept | forced)
-        X = _encode(cells, numbers, levels)
-        return _complete(X, y, levels, settings.missing)
-
-
-def _require_numbers(cells: Cells, columns: list[int], options: Options) -> dict[int, Floats]:
-    """Read columns that must not be text."""
-    numbers = read_numbers(cells, columns, options.decimal)
-    for j in (j for j in columns if j not in numbers):
-        i = next(i for i, cell in enumerate(_words(cells, j)) if cell and not cell.isdigit())
-        raise cells.fault(i, j, "is not a number, and this column must hold numbers.")
-    return numbers
-
-
-def _words(cells: Cells, j: int) -> list[str]:
-    """Return a column's cells tidied, and empty where they are missing."""
-    column = cells.columns[j].tolist()
-    known = {cell: "" if cell.casefold() in ABSENT else tidy(cell) for cell in set(column)}
-    return [known[cell] for cell in column]
-
-
-def is_label(cells: Cells, j: int) -> bool:
-    """Say whether a column names or counts the rows, by its header or its place."""
-    name, column = cells.names[j], cells.columns[j]
-    if not (j == 0 or _ID.fullmatch(name)):
-        return False
-    values = [cell for cell in column.tolist() if cell]
-    if any(re.fullmatch(r"[-+]?\d*[.,]\d{1,2}|.*\d[.,]\d{4,}|-?0[.,]\d+", cell) for cell in values):
-        return False
-    if _ID.fullmatch(name):
-        return 2 * len(set(values)) > len(values)
-    counts = [str(k) for k in range(len(values) + 1)]
-    unnamed = name.startswith("Unnamed") and len(set(values)) == len(values)
-    named_so = bool(_UNNAMED.fullmatch(name)) or len(values) >= 20
-    return unnamed or (named_so and values in (counts[1:], counts[:-1]))
-
-
-def _choose_features(
-    cells: Cells, columns: list[int], numbers: dict[int, Floats], labels: set[int], kept: set[int]
-) -> Levels:
-    levels: Levels = {}
-    left_out: dict[str, list[str]] = {"identifiers": [], "dates": [], "empty": []}
-    for j in columns:
-        name = cells.names[j]
-        words = [] if j in numbers else [word for word in _words(cells, j) if word]
-        distinct = sorted(set(words))
-        if j in numbers and not np.isnan(numbers[j]).all():
-            levels[name] = None
-        elif not words:
-            left_out["empty"].append(name)
-        elif j not in kept and holds_dates(cells, j):
-            left_out["dates"].append(name)
-        elif j not in kept and (j in labels or len(distinct) > max(len(words) / 2, 2)):
-            left_out["identifiers"].append(name)
-        else:
-            levels[name] = distinct
-            _note_near_twins(name, distinct)
-    for reason, names in left_out.items():
-        if names:
-            undo = "" if reason == "empty" else " The option keep overrides this."
-            notify(f"Left out as {reason}: {some(names)}.{undo}")
-    if texts := [name for name, found in levels.items() if found]:
-        notify(f"Made dummy columns of {some(texts)}.")
-    return levels
-
-
-def _note_near_twins(name: str, levels: list[str]) -> None:
-    """They may be slips of typing, or as different as the genotypes AA and Aa."""
-    alike: dict[str, list[str]] = {}
-    for level in levels:
-        key = unicodedata.normalize("NFKC", level).casefold().rstrip(".")
-        alike.setdefault(key, []).append(level)
-    if twins := [level for group in alike.values() if len(group) > 1 for level in group]:
-        notify(f"Column {name!r} has levels that look alike, and are kept apart: {some(twins)}.")
-
-
-def _encode(cells: Cells, numbers: dict[int, Floats], levels: Levels) -> pd.DataFrame:
-    names = [
-        label
-        for name, found in levels.items()
-        for label in ([name] if found is None else [f"{name}={level}" for level in found[1:]])
-    ]
-    if not names:
-        raise TableError("No column is left to use as a feature.")
-    if len(set(names)) < len(names):
-        raise TableError("A dummy column would take the name of another column. Rename that one.")
-    decoding.refuse_if_large(2 * len(names) * len(cells.rows))
-    X, k = np.empty((len(names), len(cells.rows))), 0
-    for name, found in levels.items():
-        j = cells.find(name)
-        if found is None:
-            X[k], k = numbers[j], k + 1
-            continue
-        places = {level: code for code, level in enumerate(found)} | {"": -1}
-        codes = np.array([places.get(word, -2) for word in _words(cells, j)])
-        if (codes == -2).any():
-            raise cells.fault(
-                int(codes.argmin()), j, f"is none of the fitted levels, {some(found)}."
+            require_numbers(cells, [target], settings)
+        blank_signs(cells, sorted({*columns} - {*numbers} - labels - kept))
+        levels = choose_features(cells, columns, numbers, labels, kept | forced)
+        used = {target, *map(cells.find, levels)}
+        note_sentinels(cells, {j: values for j, values in numbers.items() if j in used})
+        rows = _complete_rows(cells, numbers, used, target, settings.missing)
+        if "weights" in roles:
+            rows[rows] = (
+                read_role(cells.take(rows), "weights", roles["weights"], settings, mark) > 0
             )
-        X[k : k + len(found) - 1] = np.where(codes < 0, np.nan, codes == np.c_[1 : len(found)])
-        k += len(found) - 1
-    return pd.DataFrame(X.T, pd.Index(cells.rows, name="row"), names, copy=False)
+        cells = cells.take(rows)
+        # A level that only dropped rows have must not become the one that has no dummy.
+        for name in (name for name, found in levels.items() if found):
+            levels[name] = sorted({*cells.words(cells.find(name))} - {""}) or levels[name]
+        X = encode(cells, {j: values[rows] for j, values in numbers.items()}, levels)
+        if X.columns.empty:
+            raise TableError("No column is left to use as a feature.")
+        y = pd.Series(numbers[target][rows], X.index, name=cells.names[target])
+        extras = {role: read_role(cells, role, j, settings, mark) for role, j in roles.items()}
+    fill = None
+    if settings.missing == "median":
+        fill = pd.Series(typical_row(X.to_numpy(), list(X.columns)), X.columns)
+    filled = X if fill is None else _fill_in(X, fill)
+    habits = mark or settings.decimal, cells.separator, tuple(settings.missing_codes)
+    return Table(filled, y, levels, fill, X, **extras, _habits=habits)
 
 
-def _fill_in(X: pd.DataFrame, medians: pd.Series) -> pd.DataFrame:
-    values = X.to_numpy()
-    if gaps := np.isnan(values).sum():
-        notify(f"Filled {gaps:,} missing values with their columns' medians.")
-    return pd.DataFrame(np.where(np.isnan(values), medians.to_numpy(), values), X.index, X.columns)
-
-
-def _complete(X: pd.DataFrame, y: pd.Series, levels: Levels, missing: str) -> Table:
-    gaps = X.isna().any(axis=1) & (missing == "drop")
-    lost = (gaps | y.isna()).to_numpy()
+def _complete_rows(
+    cells: Cells, numbers: dict[int, Floats], used: set[int], target: int, missing: str
+) -> NDArray[np.bool_]:
+    """Return which rows stay, and announce those that do not."""
+    gaps = np.zeros(len(cells.rows), bool)
+    for j in used - {target} if missing == "drop" else ():
+        gaps |= np.isnan(numbers[j]) if j in numbers else np.array(cells.words(j)) == ""
+    lost = gaps | np.isnan(numbers[target])
     hint = " Set the option missing to 'median' to fill in features instead." if gaps.any() else ""
     if (~lost).sum() < 3:
         raise TableError(f"Only {(~lost).sum()} of its {lost.size} rows are complete.{hint}")
     if lost.any():
-        rows = some(X.index[lost]).replace("'", "")
+        rows = some(np.compress(lost, cells.rows)).replace("'", "")
         notify(f"Dropped {lost.sum():,} of {lost.size:,} rows for missing values: {rows}.{hint}")
-    medians = X.median() if missing == "median" else None
-    X, y = X.loc[~lost], y.loc[~lost]
-    return Table(X if medians is None else _fill_in(X, medians), y, levels, medians)
+    return ~lost
+
+
+def _fill_in(X: pd.DataFrame, typical: pd.Series) -> pd.DataFrame:
+    values = X.to_numpy()
+    if rows := np.isnan(values).any(axis=1).sum():
+        notify(f"Filled the gaps in {rows:,} rows with medians, or with the commonest level.")
+    return pd.DataFrame(np.where(np.isnan(values), typical.to_numpy(), values), X.index, X.columns)

@@ -1,0 +1,28 @@
+"""The values that stand in for missing features."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..solvers.compiled import Floats
+
+
+def typical_row(X: Floats, names: Sequence[str]) -> Floats:
+    """Return each column's median, and for the dummies ``column=level`` the commonest level.
+
+    The medians of dummies would all be zero, and so spell the first level, wherever no level has
+    a majority. A column with no value at all gets zero.
+    """
+    gaps = np.isnan(X)
+    ordered, known, columns = np.sort(X, axis=0), (~gaps).sum(axis=0), np.arange(X.shape[1])
+    row = np.nan_to_num(ordered[(known - 1) // 2, columns] / 2 + ordered[known // 2, columns] / 2)
+    categories: dict[str, list[int]] = {}
+    for j in np.flatnonzero(((X == 0) | (X == 1) | gaps).all(axis=0)).tolist():
+        if "=" in names[j]:
+            categories.setdefault(names[j].partition("=")[0], []).append(j)
+    for dummies in categories.values():
+        whole = X[:, dummies][~gaps[:, dummies].any(axis=1)]
+        if whole.size:
+            levels, counts = np.unique(whole, axis=0, return_counts=True)
+            row[dummies] = levels[counts.argmax()]
+    return row
