@@ -22,7 +22,7 @@ LAYERS = [
     ["penalties"],
     ["estimators"],
     ["baselines"],
-    ["datasets"],
+    ["datasets", "_comparing"],
     ["measures"],
     ["studies", "plots", "claims", "notebook", "checking"],
     ["_tools"],

@@ -11,8 +11,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ._comparing.nested import Comparison as Comparison
+    from ._comparing.nested import compare as compare
     from .estimators.ao import AOClassifier as AOClassifier
     from .estimators.ao import AORegressor as AORegressor
+    from .estimators.auto import AutoRegressor as AutoRegressor
     from .estimators.msp import MSP as MSP
     from .estimators.path import Path as Path
     from .estimators.rank_lasso import RankLasso as RankLasso
@@ -26,7 +29,9 @@ if TYPE_CHECKING:
 _HOMES = {
     "AOClassifier": "estimators.ao",
     "AORegressor": "estimators.ao",
+    "AutoRegressor": "estimators.auto",
     "Bridge": "estimators.shooting",
+    "Comparison": "_comparing.nested",
     "MSP": "estimators.msp",
     "Path": "estimators.path",
     "RankLasso": "estimators.rank_lasso",
@@ -34,6 +39,7 @@ _HOMES = {
     "TFRE": "estimators.tfre",
     "ShootingLasso": "estimators.shooting",
     "Tuning": "estimators.rules",
+    "compare": "_comparing.nested",
 }
 __all__ = list(_HOMES)
 

@@ -31,6 +31,7 @@ _CYCLE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#33
 _GREY = "#777777"
 _METHODS = {
     "least squares": (_GREY, "x"),
+    "auto": ("#000000", "8"),
     "lasso": ("#0072b2", "o"),
     "ridge": ("#e69f00", "s"),
     "bridge": ("#009e73", "D"),

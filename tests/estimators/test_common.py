@@ -13,6 +13,7 @@ from tfre_core import (
     MSP,
     TFRE,
     AORegressor,
+    AutoRegressor,
     Bridge,
     RankLasso,
     RedistributedElasticNet,
@@ -21,6 +22,7 @@ from tfre_core import (
 )
 
 UNIT_FREE = [ShootingLasso(), Bridge(), RankLasso(), TFRE(), RedistributedElasticNet(), MSP()]
+UNIT_FREE += [AutoRegressor()]
 MODELS = [*UNIT_FREE, AORegressor(), *(getattr(baselines, name)() for name in baselines.__all__)]
 # Where a whole weight is not a repeated row. In the check's data RankLasso() is empty either way.
 NOT_REPEATED = {

@@ -1,0 +1,1 @@
+"""Nested cross-validation of several methods, and what may be concluded from it."""

@@ -1,0 +1,53 @@
+"""The methods that are compared by default."""
+
+from typing import Any
+
+import numpy as np
+
+from ..baselines import MCP, SCAD, AdaptiveLasso, ElasticNet
+from ..estimators.ao import AORegressor
+from ..estimators.auto import AutoRegressor
+from ..estimators.base import LinearModel
+from ..estimators.msp import MSP
+from ..estimators.redistributed import RedistributedElasticNet
+from ..estimators.shooting import Bridge, ShootingLasso
+from ..estimators.tfre import TFRE
+
+
+class _InDeviations(LinearModel):
+    """A penalty that depends on the units of y sees it in standard deviations."""
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Any:
+        unit = float(np.sqrt(np.cov(y, aweights=sample_weight, ddof=0))) or 1.0
+        super().fit(X, y / unit, sample_weight, groups)
+        self.coef_, self.intercept_ = unit * self.coef_, unit * self.intercept_
+        return self
+
+
+class ScaledAO(_InDeviations, AORegressor):
+    """AO on a standardised response."""
+
+
+class ScaledElasticNet(_InDeviations, ElasticNet):
+    """The elastic net on a standardised response."""
+
+
+class ScaledAdaptiveLasso(_InDeviations, AdaptiveLasso):
+    """The adaptive lasso on a standardised response."""
+
+
+def usual() -> dict[str, Any]:
+    """Return new estimators by name, on grids that are coarse enough for many fits."""
+    return {
+        "auto": AutoRegressor(),
+        "lasso": ShootingLasso(alphas=40),
+        "AO": ScaledAO(alphas=30),
+        "redistribution": RedistributedElasticNet(n_repeats=1),
+        "TFRE": TFRE(),
+        "MSP": MSP(),
+        "ridge": Bridge(gamma=2, alphas=40),
+        "elastic net": ScaledElasticNet(alphas=30),
+        "adaptive lasso": ScaledAdaptiveLasso(alphas=40),
+        "SCAD": SCAD(alphas=30),
+        "MCP": MCP(alphas=30),
+    }

@@ -1,0 +1,245 @@
+"""Fit and score every method on the same folds."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from .._support import require
+from ..estimators.folds import Folds
+from ..solvers.compiled import Floats, terminal
+from ..solvers.rank.outliers import medians
+from . import repeats as twins
+from .evidence import Evidence
+from .methods import usual
+from .rows import Rows
+
+_POWERS = {"squared": 2, "absolute": 1}
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What :func:`compare` found.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each method. ``squared`` and ``absolute`` are its mean held-out errors.
+        ``squared_gap`` and ``absolute_gap`` are its excess over the best method's, paired by row.
+        Each of the four has a standard error, as in ``squared_gap_se``. ``helps`` says whether it
+        clearly beats a constant. ``features`` is the mean number that it selects, and
+        ``stability`` the mean share of two fits' features that both select. ``failure`` is empty,
+        or the error that stopped the method, whose numbers are then NaN.
+    baseline : Series
+        The same errors and gaps for the best constant: the training rows' mean for squared error,
+        and their median for absolute error.
+    best : str
+        The method with the least product of the two errors.
+    found_signal : bool
+        Whether any method ``helps``.
+    residuals : DataFrame
+        Each method's held-out residuals, indexed by the row's position, once for each repeat.
+    coefs : dict
+        For each method that has a ``coef_``, an array with a row for each fold.
+    notes : list of str
+        Reasons to doubt the result, and failures. Each was also raised as a warning.
+    """
+
+    table: pd.DataFrame
+    baseline: pd.Series
+    best: str
+    found_signal: bool
+    residuals: pd.DataFrame = field(repr=False)
+    coefs: dict[str, Floats] = field(repr=False)
+    notes: list[str]
+
+    @staticmethod
+    def default_methods() -> dict[str, Any]:
+        """Return the estimators that :func:`compare` uses by default, by name."""
+        return usual()
+
+
+@dataclass
+class _Record:
+    """One method's results, a list entry for each fold. ``flat`` is its mean training fit."""
+
+    predicted: list[Floats] = field(default_factory=list)
+    flat: list[Floats] = field(default_factory=list)
+    coefs: list[Floats] = field(default_factory=list)
+    warned: list[str] = field(default_factory=list)
+    failure: str = ""
+
+
+def compare(
+    X: Any,
+    y: Any,
+    methods: Mapping[str, Any] | None = None,
+    *,
+    cv: Any = 5,
+    groups: Any = None,
+    sample_weight: Any = None,
+    random_state: Any = 0,
+    time: Any = None,
+    repeats: int = 1,
+) -> Comparison:
+    """Compare methods by nested cross-validation: each is tuned without the rows that score it.
+
+    A method *helps* if, in squared or in absolute error, it clearly beats both the best constant
+    and its own mean prediction. The second makes sure that the features did it, and not a better
+    intercept. The paired t tests share a level of 5% among all methods and both losses.
+
+    Parameters
+    ----------
+    X : array-like or sparse matrix of shape (n, p)
+        NaN in a dense X is filled in within each fold, by the training rows' median. Dummy columns
+        called ``column=level`` get the commonest level.
+    y : array-like of shape (n,)
+    methods : mapping, optional
+        Names to unfitted regressors. The default is :meth:`Comparison.default_methods`. One that
+        fails is reported, and the others go on.
+    cv : int, splitter or list of splits
+    groups : array-like of shape (n,), optional
+        Labels of rows that belong together. They share a fold, in the methods' own tuning too,
+        and count once in the standard errors.
+    sample_weight : array-like of shape (n,), optional
+        The rows' weights in the fits and in the errors.
+    random_state : int, Generator or None
+        Seeds the folds.
+    time : array-like of shape (n,), optional
+        Numbers or dates. The last two thirds of the times are cut into ``cv`` stretches, and each
+        is predicted from all that came before it.
+    repeats : int
+        How often random folds are drawn afresh.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> from tfre_core import TFRE, ShootingLasso, compare
+    >>> from tfre_core.datasets import load_prostate
+    >>> compare(*load_prostate(), {"lasso": ShootingLasso(), "TFRE": TFRE()}).found_signal
+    True
+    """
+    require.integer("repeats", repeats, 1)
+    require.seed(random_state)
+    methods = usual() if methods is None else methods
+    if not (isinstance(methods, Mapping) and methods):
+        raise ValueError("methods must be a dictionary of estimators with at least one entry.")
+    rows, rng = Rows.of(X, y, sample_weight, groups, time), require.generator(random_state)
+    draws = repeats if time is None and np.isscalar(cv) else 1
+    folds = [fold for _ in range(draws) for fold in rows.folds(cv, rng)]
+    records = _run(methods, rows, folds)
+    notes = [f"{name} failed: {r.failure}" for name, r in records.items() if r.failure]
+    if len(notes) == len(records):
+        raise ValueError(" ".join(["No method could be fitted.", *notes]))
+    notes = [note for note in (twins.notice(rows), *notes) if note]
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    for name, record in records.items():
+        if record.warned:
+            count = f"{len(record.warned)} of {len(folds)} folds"
+            warnings.warn(f"{name}, in {count}: {record.warned[0]}", stacklevel=2)
+    return _conclude(records, rows, folds, notes)
+
+
+def _run(methods: Mapping[str, Any], rows: Rows, folds: Folds) -> dict[str, _Record]:
+    records = {name: _Record() for name in methods}
+    total = len(folds) * len(methods)
+    with tqdm(total=total, desc="folds", file=terminal(), leave=False, disable=None) as bar:
+        for train, test in folds:
+            part = rows.subset(train)
+            tables = part.filled(rows.problem.X[test])
+            for name, record in records.items():
+                bar.set_postfix_str(str(name))
+                try:
+                    if not record.failure:
+                        _add_fold(record, methods[name], part, *tables)
+                except Exception as error:  # a user's estimator may raise anything
+                    record.failure = str(error) or type(error).__name__
+                bar.update()
+    return records
+
+
+def _add_fold(record: _Record, method: Any, train: Rows, X: Any, X_test: Any) -> None:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        model = train.fit(method, X)
+        predicted = np.ravel(model.predict(X_test)).astype(float)
+        centre = np.average(np.ravel(model.predict(X)), weights=train.problem.weights)
+    if predicted.size != X_test.shape[0] or not np.isfinite(predicted).all():
+        raise ValueError("It did not predict one finite number for each row.")
+    record.predicted.append(predicted)
+    record.flat.append(np.full(predicted.size, centre))
+    record.warned += [str(warning.message) for warning in caught[:1]]
+    if np.shape(getattr(model, "coef_", 0.0)) == X.shape[1:]:
+        record.coefs.append(model.coef_)
+
+
+def _constants(rows: Rows, folds: Folds) -> dict[str, Floats]:
+    """Return each loss's best constant on the training rows, once for each held-out row."""
+    y, v, sizes = rows.problem.y, rows.problem.weights, [test.size for _, test in folds]
+    centres = {
+        "squared": [np.average(y[train], weights=v[train]) for train, _ in folds],
+        "absolute": [medians(y[train], v[train]).mean() for train, _ in folds],
+    }
+    return {loss: np.repeat(values, sizes) for loss, values in centres.items()}
+
+
+def _stability(coefs: list[Floats]) -> float:
+    pairs = combinations([coef != 0 for coef in coefs[:50]], 2)
+    shares = [(a & b).sum() / (a | b).sum() for a, b in pairs if (a | b).any()]
+    return float(np.mean(shares)) if shares else np.nan
+
+
+def _conclude(
+    records: dict[str, _Record], rows: Rows, folds: Folds, notes: list[str]
+) -> Comparison:
+    tested = np.concatenate([test for _, test in folds])
+    y, evidence = rows.problem.y[tested], Evidence.of(rows, tested)
+    unit = np.ptp(y) or 1.0  # in extreme units, the squares of squared errors would overflow
+
+    def losses(predicted: Floats | dict[str, Floats]) -> dict[str, Floats]:
+        by_loss = predicted if isinstance(predicted, dict) else dict.fromkeys(_POWERS, predicted)
+        return {k: np.abs((y - by_loss[k]) / unit) ** power for k, power in _POWERS.items()}
+
+    def errors(own: dict[str, Floats]) -> dict[str, Any]:
+        row = {}
+        for k, power in _POWERS.items():
+            for name, values in ((k, own[k]), (f"{k}_gap", own[k] - scores[best][k])):
+                row[name], row[f"{name}_se"] = np.multiply(evidence.mean(values), unit**power)
+        return row
+
+    fits = {name: np.concatenate(r.predicted) for name, r in records.items() if not r.failure}
+    scores, constant = {k: losses(fit) for k, fit in fits.items()}, losses(_constants(rows, folds))
+    products = {k: np.prod([evidence.weights @ v for v in s.values()]) for k, s in scores.items()}
+    least = min(products.values()) * (1 + 1e-6)  # rounding must not choose among equal fits
+    best, table = next(name for name in products if products[name] <= least), {}
+    for name, record in records.items():
+        table[name] = {"helps": False, "failure": record.failure}
+        if name in fits:
+            own, rivals = scores[name], (constant, losses(np.concatenate(record.flat)))
+            helps = any(
+                all(evidence.clearly_less(own[k], rival[k], 2 * len(fits)) for rival in rivals)
+                for k in _POWERS
+            )
+            size = np.count_nonzero(record.coefs) / len(record.coefs) if record.coefs else np.nan
+            sparsity = {"features": size, "stability": _stability(record.coefs)}
+            table[name] = errors(own) | {"helps": helps} | sparsity | {"failure": ""}
+    frame = pd.DataFrame(list(table.values()), pd.Index(table, name="method"), list(table[best]))
+    positions = pd.Index(np.flatnonzero(rows.problem.kept)[tested], name="row")
+    return Comparison(
+        frame,
+        pd.Series(errors(constant), name="best constant"),
+        best,
+        bool(frame["helps"].any()),
+        pd.DataFrame({name: y - fit for name, fit in fits.items()}, positions),
+        {name: np.array(records[name].coefs) for name in fits if records[name].coefs},
+        notes,
+    )
