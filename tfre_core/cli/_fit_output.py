@@ -1,9 +1,11 @@
 """The three forms of the result of `tfre fit`."""
 
 import json
+import textwrap
 from typing import Any
 
 from tfre_core._support.saving import csv_text
+from tfre_core._support.suggest import some
 
 Result = dict[str, Any]
 
@@ -11,8 +13,13 @@ Result = dict[str, Any]
 def describe(method: str, model: Any, table: Any) -> Result:
     """Return the fit as plain values."""
     names, (n, p) = list(table.X.columns), table.X.shape
+    choice = {}
+    if method == "auto":
+        outliers = table.X.index[model.outliers_].tolist()
+        choice = {"chosen": model.method_, "reason": model.reason_, "outliers": outliers}
     return {
         "method": method,
+        **choice,
         "response": table.y.name,
         "n": n,
         "p": p,
@@ -58,6 +65,18 @@ def as_text(result: Result) -> str:
         f"{'(intercept)':{width}}  {result['intercept']:12.5g}",
         *(f"{_printable(k):{width}}  {coef[k]:12.5g}  {scaled[k]:12.5g}" for k in kept),
     ]
+    if "chosen" in result:
+        story = f"Chose the {result['chosen']}. {result['reason']}"
+        if result["outliers"]:
+            story += " Rows set aside: " + some(result["outliers"], 20).replace("'", "") + "."
+        lines += ["", textwrap.fill(story, 80)]
+    if errors := result.get("held_out"):
+        lines += ["", f"{'error on new rows':17}  {'squared':>12}  {'absolute':>12}"]
+        for label, key in (("this fit", ""), ("best constant", "baseline_")):
+            squared, absolute = errors[f"{key}squared"], errors[f"{key}absolute"]
+            lines.append(f"{label:17}  {squared:12.4g}  {absolute:12.4g}")
+        verb = "is" if errors["found_signal"] else "is not"
+        lines.append(f"This fit {verb} clearly better than ignoring the features.")
     if "predictions" in result:
         lines += ["", f"{'row':>7}  {'prediction':>12}"]
         for row, value in zip(result["rows"], result["predictions"], strict=True):

@@ -14,6 +14,7 @@ from tfre_core._tools.errors import UsageError
 from tfre_core.cli import _fit_output
 
 _METHODS = {
+    "auto": "AutoRegressor",
     "lasso": "ShootingLasso",
     "bridge": "Bridge",
     "ao": "AORegressor",
@@ -31,7 +32,8 @@ _METHODS = {
     "multi_step_adaptive_lasso": "baselines.MultiStepAdaptiveLasso",
 }
 _FORM = ("encoding", "separator", "decimal", "sheet", "header_row")
-_COLUMNS = ("missing", "drop", "keep", "categorical")
+_COLUMNS = ("missing", "missing_codes", "drop", "keep", "categorical")
+_ROLES = ("weights", "groups", "time", "date_order")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,18 +47,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )  # fmt: skip
     add("--predict", type=Path, metavar="FILE", help="also predict the rows of a second file")
     add("--out", type=Path, metavar="FILE", help="write to this file instead of the screen")
+    add("--no-held-out", action="store_true", help="skip the cross-validation of the whole fit")
+    add("--weights", metavar="COLUMN", help="the rows' weights")
+    add("--groups", metavar="COLUMN", help="labels of rows that must share a fold")
+    add("--time", metavar="COLUMN", help="dates or numbers; folds then predict only later rows")
     add = parser.add_mutually_exclusive_group().add_argument
     add("--json", action="store_true", help="write JSON")
     add("--csv", action="store_true", help="write the coefficients, or the predictions, as CSV")
     add = parser.add_argument_group("reading the table").add_argument
     add("--missing", choices=["drop", "median"], help="drop incomplete rows (default), or fill in")
+    add(
+        "--missing-code", action="append", dest="missing_codes", metavar="VALUE",
+        help="read a value such as -999 as missing; may be repeated",
+    )  # fmt: skip
     columns: dict[str, Any] = {"action": "append", "metavar": "COLUMN"}
     add("--drop", **columns, help="leave a column out; may be repeated")
-    add("--keep", **columns, help="keep a column that looks like an identifier")
+    add("--keep", **columns, help="keep a column that looks like an identifier, or its dashes")
     add("--categorical", **columns, help="read a column of numbers as categories")
     add("--encoding", metavar="NAME", help="such as cp1250")
     add("--separator", metavar="CHARACTER", help="such as ';' or tab")
     add("--decimal", metavar="MARK", help="'.' or ','")
+    add("--date-order", choices=["dmy", "mdy"], help="if the dates of --time read both ways")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--header-row", type=int, metavar="N", help="the row of the columns' names, from 1")
 
@@ -92,35 +103,49 @@ def _check_destination(out: Path, inputs: list[Path | None]) -> None:
         raise UsageError(f"--out would replace the data in {out}. Give it another name.")
 
 
-def run(args: argparse.Namespace) -> None:
-    import numpy as np
+def _predict(model: Any, table: Any, path: Path, form: dict[str, Any]) -> _fit_output.Result:
+    """Nothing in a column that the model does not use is an obstacle."""
+    selected = table.X.columns[model.get_support()]
+    new = table._read_some(path, set(selected), form)
+    gaps = new[selected].isna().any(axis=1).to_numpy()
+    values = model.predict(new.fillna(0).to_numpy())
+    if gaps.any():
+        _note(f"{gaps.sum()} rows lack a usable value, and get no prediction.")
+    predictions = [None if gap else float(v) for gap, v in zip(gaps, values, strict=True)]
+    return {"predictions": predictions, "rows": new.index.tolist()}
 
+
+def _note(message: str) -> None:
+    print(f"Note: {message}", file=sys.stderr)
+
+
+def run(args: argparse.Namespace) -> None:
+    from tfre_core._comparing.rows import Rows
+    from tfre_core.cli._held_out import assess
     from tfre_core.datasets import read_table
 
-    model, out = _estimator(args.method, args.parameter), args.out and args.out.expanduser()
+    method, out = _estimator(args.method, args.parameter), args.out and args.out.expanduser()
     if out:
         _check_destination(out, [args.file, args.predict])
     form = {name: getattr(args, name) for name in _FORM}
     try:
-        table = read_table(
-            args.file, args.response, **form, **{k: getattr(args, k) for k in _COLUMNS}
-        )
-        new = table.read_more(args.predict, **form) if args.predict else None
+        options = {name: getattr(args, name) for name in _COLUMNS + _ROLES}
+        table = read_table(args.file, args.response, **form, **options)
+        rows = Rows.of(table.X, table.y, table.weights, table.groups, table.time)
         with warnings.catch_warnings(record=True) as caught:
-            model.fit(table.X.to_numpy(), table.y.to_numpy())
+            model = rows.fit(method, rows.problem.X)
+        for warning in caught:
+            print(f"tfre: warning: {warning.message}", file=sys.stderr)
+        result = _fit_output.describe(args.method, model, table)
+        if args.predict:
+            result |= _predict(model, table, args.predict, form)
     except ValueError as error:
-        raise UsageError(str(error).replace("option header_row", "option header-row")) from None
-    for warning in caught:
-        print(f"tfre: warning: {warning.message}", file=sys.stderr)
-    result = _fit_output.describe(args.method, model, table)
-    if new is not None:
-        # A gap in a column that the model does not use is no obstacle.
-        gaps = new.loc[:, model.coef_ != 0].isna().any(axis=1).to_numpy()
-        values = model.predict(np.nan_to_num(new.to_numpy()))
-        result["predictions"] = [None if g else float(v) for g, v in zip(gaps, values, strict=True)]
-        result["rows"] = new.index.tolist()
-        if gaps.any():
-            print(f"Note: {gaps.sum()} rows lack a value, and get no prediction.", file=sys.stderr)
+        message = str(error).replace("option header_row", "option header-row")
+        raise UsageError(message.replace("option date_order", "option date-order")) from None
+    if not args.no_held_out:
+        result["held_out"], notes = assess(args.method, method, table)
+        for note in notes:
+            _note(note)
     write = (
         _fit_output.as_json
         if args.json
