@@ -46,6 +46,13 @@ def test_errors_that_are_large_only_beside_the_noise_go_to_the_rank_lasso():
     assert (model.method_, model.outliers_.size) == ("rank lasso", 0)
 
 
+def test_an_error_in_a_row_with_a_column_of_its_own_is_caught():
+    X, y, _ = draw(60)
+    y[7] += 15 * y.std()
+    model = AutoRegressor().fit(np.column_stack([X, np.eye(60)[:, 7]]), y)
+    assert model.outliers_.tolist() == [7]
+
+
 def test_large_responses_that_the_features_predict_are_kept():
     X, y, _ = draw(400)
     X[:, 5] = np.arange(400) < 30

@@ -18,6 +18,7 @@ from .shooting import ShootingLasso
 from .tuning import Choice, by_rule
 
 _GROSS = 5.0  # standard deviations of the other responses, beyond which a residual is gross
+_FAR = 0.75  # the ratio of absolute errors below which the intercepts are left out of account
 _CORE = 0.75  # the share of the rows, those with the least residuals, that is never set aside
 
 
@@ -35,11 +36,14 @@ class _Candidate(NamedTuple):
 class AutoRegressor(Regressor):
     """A sparse linear fit that needs no choice of method.
 
-    It cross-validates the rank lasso, and sets aside each row whose residual from that fit is over
-    five standard deviations of the other responses. It cross-validates the lasso on the rest. It
-    returns that lasso, unless the rank lasso has both the smaller squared and the smaller absolute
-    error, on the same folds and without those rows. No row is set aside if the lasso on all the
-    rows clearly predicts them better: they are then the tail of a skewed response, and not errors.
+    It cross-validates the rank lasso, and sets aside each row whose held-out residual is over five
+    standard deviations of the other responses. It cross-validates the lasso on the rest. No row is
+    set aside if the lasso on all the rows clearly predicts them better: they are then the tail of
+    a skewed response, and not errors.
+
+    It returns the lasso, unless the rank lasso has both the smaller squared and the smaller
+    absolute error, on the same folds and without those rows. If its absolute error is smaller by
+    over a quarter, the squared errors are taken about their means.
 
     Parameters
     ----------
@@ -82,7 +86,10 @@ class AutoRegressor(Regressor):
         }
         everyone = np.ones(raw.y.size, bool)
         rank = _tune("rank lasso", RankLasso(alphas=50, **shared), raw, folds, everyone)
-        kept = ~_gross(raw, _residuals(rank.model, rank.data, rank.choice, raw))
+        # A wide fit can bend to a single row, so a held-out residual counts where there is one.
+        residuals = _residuals(rank.model, rank.data, rank.choice, raw)
+        residuals[tested] = rank.residuals
+        kept = ~_gross(raw, residuals)
         if not all(kept[train].any() and kept[test].any() for train, test in folds):
             kept = everyone
         lasso, story = _tune("lasso", ShootingLasso(**shared), raw, folds, everyone), ""
@@ -157,13 +164,17 @@ def _clearly_less(first: Floats, second: Floats, v: Floats) -> bool:
 
 def _judge(lasso: _Candidate, rank: _Candidate, v: Floats) -> tuple[_Candidate, str]:
     """Return the better of the two, and the reason."""
-    ours, theirs = (np.abs(c.residuals[v > 0]) for c in (rank, lasso))
+    ours, theirs, v = rank.residuals[v > 0], lasso.residuals[v > 0], v[v > 0] / v.sum()
     if not theirs.any():
         return lasso, "The lasso predicts the held-out rows exactly."
-    unit, v = theirs.max(), v[v > 0]
-    squared, absolute = (v @ (ours / unit) ** k / (v @ (theirs / unit) ** k) for k in (2, 1))
+    ours, theirs = (e / np.abs(theirs).max() for e in (ours, theirs))
+    absolute, kind = v @ np.abs(ours) / (v @ np.abs(theirs)), "squared error"
+    # Errors that all point one way move the mean, which favours the lasso however poor its slopes.
+    if absolute < _FAR and np.ptp(theirs):
+        ours, theirs, kind = ours - v @ ours, theirs - v @ theirs, "variance of errors"
+    squared = v @ ours**2 / (v @ theirs**2)
     reason = (
-        f"On held-out rows the rank lasso had {squared:.2f} times the lasso's squared error, and "
+        f"On held-out rows the rank lasso had {squared:.2f} times the lasso's {kind}, and "
         f"{absolute:.2f} times its absolute error. It is taken only if it is better in both."
     )
     return rank if max(squared, absolute) < 1 - 1e-9 else lasso, reason
