@@ -6,6 +6,7 @@ from collections.abc import Callable
 from threadpoolctl import threadpool_limits
 
 from . import (
+    auto,
     concave,
     lasso,
     methods,
@@ -27,6 +28,7 @@ SUITES: dict[str, Callable[[], str]] = {
     "rank": rank.run,
     "scaling": scaling.run,
     "tuned": tuned.run,
+    "auto": auto.run,
     "robust": robust.run,
     "sparse": sparse.run,
     "concave": concave.run,

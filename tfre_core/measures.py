@@ -84,8 +84,10 @@ def irrepresentable_sum(X: ArrayLike, coef: ArrayLike) -> float:
     return float(np.abs(direction @ Z[:, ~on]).max(initial=0.0))
 
 
-def tracking_error(portfolio: ArrayLike, index: ArrayLike) -> float:
-    """Return √252 times the sample standard deviation of the differences of two daily returns.
+def tracking_error(portfolio: ArrayLike, index: ArrayLike, periods: float = 252) -> float:
+    """Return √periods times the sample standard deviation of the differences of two returns.
+
+    ``periods`` is the number of returns in a year: 252 trading days, or 52 weeks.
 
     Examples
     --------
@@ -99,4 +101,4 @@ def tracking_error(portfolio: ArrayLike, index: ArrayLike) -> float:
             "portfolio and index must be the returns of the same days, at least two; "
             f"got shapes {ours.shape} and {theirs.shape}."
         )
-    return float(np.sqrt(252) * np.std(ours - theirs, ddof=1))
+    return float(np.sqrt(periods) * np.std(ours - theirs, ddof=1))

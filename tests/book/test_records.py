@@ -21,7 +21,8 @@ def test_every_record_has_a_recipe():
 @pytest.mark.slow
 @pytest.mark.parametrize("name", recording.RECIPES)
 def test_a_first_replication_matches_the_record(name):
-    fresh = recording.compute(ROOT, name, restricted_file(f"{name}.csv.gz"), count=1)
+    data = restricted_file(f"{name}.csv.gz") if recording.RECIPES[name].reads_file else None
+    fresh = recording.compute(ROOT, name, data, count=1)
     stored = load_record(name)
     assert list(fresh.columns) == list(stored.columns)
     assert set(fresh["method"]) == set(stored["method"])
@@ -57,7 +58,12 @@ def test_record_writes_the_result_and_bad_data_leave_it_alone(checkout, capsys):
 
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [("weat", "wheat"), ("wheat", "absent.csv"), ("sp500_2016_2017", "absent.csv")],
+    [
+        ("weat", "wheat"),
+        ("wheat", "absent.csv"),
+        ("sp500_2016_2017", "absent.csv"),
+        ("false_alarms", "takes no --data"),
+    ],
 )
 def test_a_wrong_name_or_file_is_named(capsys, name, cause):
     with chdir(ROOT):

@@ -30,7 +30,14 @@ SMALL = {
         "data": "prices.csv",
         "response": "sp500",
     },
-    "comparison": {"folds": 2, "skip": "scad,MCP"},
+    "comparison": {
+        "folds": 2,
+        "skip": "scad,MCP",
+        "weights": "share",
+        "groups": "site",
+        "time": "week",
+        "missing_codes": "-999",
+    },
 }
 
 
@@ -39,6 +46,7 @@ def folder(tmp_path):
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(rng.normal(size=(40, 50))).add_prefix("$\\x_{")
     extras = {"junk": "?!", "flat": 1, "town": rng.choice(["a", "b"], 40)}
+    extras |= {"share": 1 + np.arange(40) % 2, "site": np.arange(40) // 2, "week": range(40)}
     frame.assign(output=3 * frame.iloc[:, 0] + rng.normal(size=40), **extras).to_csv(
         tmp_path / "t.csv"
     )
@@ -98,3 +106,35 @@ def test_plain_papermill_takes_a_list(folder):
     ]
     assert "ridge" in "".join(shown)
     assert "SCAD" not in "".join(shown)
+
+
+def quoted(chapter, **values):
+    path = ROOT / CHAPTERS[chapter]
+    given = parameters.accept(chapter, parameters.declared(storage.read(path)), values)
+    shown = results(execution.execute(path, given, ROOT / "tests" / "inputs"))
+    prefix = "application/papermill.record/text/"
+    return {o[f"{prefix}x-name"]: o[f"{prefix}plain"] for o in shown if f"{prefix}plain" in o}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("values", "answer"),
+    [
+        ({"data": "skewed_noise.csv"}, "Not clearly"),
+        ({"data": "replicates.csv"}, "cannot be told"),
+        ({"data": "replicates.csv", "groups": "plant"}, "Not clearly"),
+    ],
+)
+def test_the_report_finds_nothing_in_noise(values, answer):
+    skip = "auto,AO,elastic net,SCAD,MCP,adaptive lasso"
+    assert (
+        answer in quoted("comparison", response="y", replications=1, skip=skip, **values)["answer"]
+    )
+
+
+@pytest.mark.slow
+def test_weekly_prices_are_annualised_by_their_dates(tmp_path):
+    lines = (ROOT / "tests" / "inputs" / "weekly_prices.csv").read_text().splitlines(keepends=True)
+    (tmp_path / "weeks.csv").write_text("".join(lines[:50]))
+    found = quoted("index_tracking", data=str(tmp_path / "weeks.csv"), stocks=2, replications=2)
+    assert found["per_year"] == "'52'"

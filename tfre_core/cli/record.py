@@ -1,4 +1,4 @@
-"""Remake a recorded run, whose data are not shipped, in the checkout."""
+"""Remake a recorded run in the checkout."""
 
 import argparse
 from pathlib import Path
@@ -10,7 +10,7 @@ from tfre_core.cli._extras import require
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", metavar="NAME", help="the record, as its chapter names it")
-    parser.add_argument("--data", type=Path, required=True, metavar="FILE", help="its data")
+    parser.add_argument("--data", type=Path, metavar="FILE", help="its data, if it needs a file")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -23,5 +23,7 @@ def run(args: argparse.Namespace) -> None:
     root = sources.find_root()
     if root == sources.BUNDLED:
         raise UsageError("record rewrites the book's sources. Run it in a checkout.")
-    path = recording.record(root, args.name, args.data.expanduser())
+    if recording.RECIPES[args.name].reads_file != bool(args.data):
+        raise UsageError(f"{args.name} {'takes no' if args.data else 'needs'} --data FILE.")
+    path = recording.record(root, args.name, args.data and args.data.expanduser())
     print(f"Wrote {path}. To show it, run: tfre refresh {recording.RECIPES[args.name].chapter}")

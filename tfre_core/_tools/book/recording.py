@@ -22,6 +22,7 @@ class Recipe(NamedTuple):
     chapter: str
     function: str
     parameters: dict[str, Any]
+    reads_file: bool = True
 
 
 RECIPES = {
@@ -35,10 +36,12 @@ RECIPES = {
         },
     ),
     "sp500_2016_2017": Recipe("index_tracking", "run_both_bases", {"replications": 5}),
+    "public_tables": Recipe("comparison", "run_public_tables", {}, reads_file=False),
+    "false_alarms": Recipe("comparison", "run_false_alarms", {}, reads_file=False),
 }
 
 
-def compute(root: Path, name: str, data: Path, count: int | None = None) -> pd.DataFrame:
+def compute(root: Path, name: str, data: Path | None, count: int | None = None) -> pd.DataFrame:
     """Return the record `name`, or its first `count` replications, from the file `data`."""
     recipe = RECIPES[name]
     notebook = storage.read(root / sources.find_chapter(root, recipe.chapter))
@@ -49,11 +52,11 @@ def compute(root: Path, name: str, data: Path, count: int | None = None) -> pd.D
         if "parameters" in tags or "recorded" in tags:
             exec(cell.source, names)
         if "parameters" in tags:
-            names |= recipe.parameters | {"data": str(data)}
+            names |= recipe.parameters | {"data": str(data or "")}
     return names[recipe.function](count)
 
 
-def record(root: Path, name: str, data: Path) -> Path:
+def record(root: Path, name: str, data: Path | None) -> Path:
     """Remake a record in the checkout, and return its path there."""
     try:
         results = compute(root, name, data)

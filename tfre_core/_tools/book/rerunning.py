@@ -79,9 +79,11 @@ def _check_data(source: NotebookNode, values: dict[str, Any]) -> dict[str, str]:
     from tfre_core import datasets
 
     file, response, options = (values.get(k) for k in ("data", "response", "data_options"))
+    roles = {k: values[k] for k in ("weights", "groups", "time", "missing_codes") if values.get(k)}
     if not file:
-        if response or options:
-            raise UsageError("response and data_options describe a file. Add -p data FILE.")
+        if response or options or roles:
+            names = "the options for columns" if roles else "response and data_options"
+            raise UsageError(f"{names} describe a file. Add -p data FILE.")
         folder = Path(datasets.__file__).with_name("data")
         content = b"".join(path.read_bytes() for path in sorted(folder.glob("*.csv*")))
         return {"file": "the shipped data sets", "sha256": hashlib.sha256(content).hexdigest()}
@@ -90,7 +92,7 @@ def _check_data(source: NotebookNode, values: dict[str, Any]) -> dict[str, str]:
         raise UsageError("name the column to predict, with -p response COLUMN.")
     try:
         (datasets.read_prices if prices else datasets.read_table)(
-            file, response or "", **options or {}
+            file, response or "", **(options or {}) | roles
         )
     except datasets.TableError as error:
         hint = " Options go in -p data_options '{NAME: VALUE}'." * ("option" in str(error))
