@@ -1,5 +1,10 @@
-"""Check a student's function in the coursework, and answer a mistake with a hint."""
+"""Check a student's function in the coursework, and answer a mistake with a hint.
 
+``%load_ext tfre_core.checking`` adds the cell magic ``%%check NAME ...``. Such a cell runs in a
+namespace of its own, and sees nothing of the notebook but the names listed.
+"""
+
+import builtins
 import copy
 import sys
 from collections.abc import Callable, Mapping
@@ -8,13 +13,20 @@ from typing import Any
 
 import numpy as np
 
+from tfre_core import ShootingLasso
+from tfre_core._support.counting import growth
+from tfre_core.datasets import DecoyDesign, Design
+
 __all__ = ["by_hand", "expect"]
 
 _SOLVERS = ("tfre_core", "sklearn", "scipy.optimize", "cvxpy", "statsmodels")
 
 
 def _is_solver(name: object) -> bool:
-    return isinstance(name, str) and name.startswith(_SOLVERS) and name != __name__
+    def within(*packages: str) -> bool:
+        return any(f"{name}.".startswith(f"{package}.") for package in packages)
+
+    return within(*_SOLVERS) and not within(__name__, "tfre_core.datasets")
 
 
 def by_hand(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -26,6 +38,20 @@ def by_hand(function: Callable[..., Any], *arguments: Any) -> Any:
     >>> by_hand(lambda x: 2 * x, 3)
     6
     """
+    copies = copy.deepcopy(arguments)
+    result = _watched(function, copies)
+    for given, after in zip(arguments, copies, strict=True):
+        if isinstance(given, np.ndarray) and not np.array_equal(given, after):
+            raise AssertionError("Your function changes an array that it is given. Work on a copy.")
+    return result
+
+
+def _call(function: Callable[..., Any], *arguments: Any) -> Any:
+    """As `by_hand`, but forgive a changed array, so that one slip does not fail every check."""
+    return _watched(function, copy.deepcopy(arguments))
+
+
+def _watched(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     seen: set[CodeType] = set()
     used: list[str] = []
 
@@ -39,17 +65,14 @@ def by_hand(function: Callable[..., Any], *arguments: Any) -> Any:
                 names += frame.f_code.co_names
             used.extend(str(name) for name in names if _is_solver(name))
 
-    copies, before = copy.deepcopy(arguments), sys.getprofile()
+    before = sys.getprofile()
     sys.setprofile(watch)
     try:
-        result = function(*copies)
+        result = function(*arguments)
     finally:
         sys.setprofile(before)
     if used:
         raise AssertionError(f"Write this yourself with NumPy. It uses {used[0].split('.')[0]}.")
-    for given, after in zip(arguments, copies, strict=True):
-        if isinstance(given, np.ndarray) and not np.array_equal(given, after):
-            raise AssertionError("Your function changes an array that it is given. Work on a copy.")
     return result
 
 
@@ -84,3 +107,29 @@ def expect(
         known = [text for text, slip in (slips or {}).items() if np.allclose(got, slip, tol, tol)]
         advice = known[0] if known else hint
         raise AssertionError(f"Expected {wanted.round(6)} but got {got.round(6)}. {advice}".strip())
+
+
+# Courses store checks that use these names.
+_GIVEN = {
+    "__name__": "check", "np": np, "by_hand": by_hand, "call": _call, "expect": expect,
+    "growth": growth, "Design": Design, "DecoyDesign": DecoyDesign, "ShootingLasso": ShootingLasso,
+}  # fmt: skip
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """Register ``%%check``, which sees the whole notebook, but changes nothing, if given ``*``."""
+    left: dict[str, Any] = {}  # what one such check leaves for the next
+
+    def check(line: str, cell: str) -> None:
+        names, theirs = line.split(), shell.user_ns
+        if names == ["*"]:
+            space = left | {k: v for k, v in theirs.items() if not hasattr(builtins, k)} | _GIVEN
+        elif missing := [name for name in names if name not in theirs]:
+            raise NameError(f"{missing[0]} is not defined. Run the cell with your answer first.")
+        else:
+            space = _GIVEN | {name: theirs[name] for name in names}
+        source = shell.transform_cell(cell)
+        exec(compile(source, shell.compile.cache(source), "exec"), space)
+        left.update(space if names == ["*"] else {})
+
+    shell.register_magic_function(check, "cell")

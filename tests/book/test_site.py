@@ -2,7 +2,6 @@
 
 import functools
 import json
-import shutil
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -11,8 +10,9 @@ from urllib.parse import unquote, urlsplit
 import pytest
 import yaml
 from bs4 import BeautifulSoup
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from scratch_book import ROOT
+from scratch_browser import guarded_tab
 
 from tfre_core._tools.book import assignments, page, sources, storage
 from tfre_core.cli import main
@@ -47,40 +47,10 @@ def address(site):
         server.shutdown()
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        names = (
-            "chromium",
-            "chromium-browser",
-            "google-chrome",
-            playwright.chromium.executable_path,
-        )
-        program = next(filter(None, map(shutil.which, names)), None)
-        if program is None:
-            pytest.skip("the browser test was skipped: there is no Chromium on the path")
-        yield playwright.chromium.launch(executable_path=program, args=["--disable-quic"])
-
-
 @pytest.fixture
 def tab(browser, address):
-    """A tab that fails the test on any error, or any request that leaves the site."""
-    faults = []
-
-    def guard(route):
-        if route.request.url.startswith(address):
-            route.continue_()
-        else:
-            faults.append(f"outside request: {route.request.url}")
-            route.abort()
-
-    with browser.new_context(viewport={"width": 1400, "height": 900}) as context:
-        context.route("**", guard)
-        tab = context.new_page()
-        tab.on("console", lambda m: m.type == "error" and faults.append(f"{m.text} {m.location}"))
-        tab.on("pageerror", lambda error: faults.append(str(error)))
+    with guarded_tab(browser, address) as tab:
         yield tab
-    assert faults == []
 
 
 def check_content(tab):

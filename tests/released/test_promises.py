@@ -6,6 +6,7 @@ with its parameter file, a study's checkpoint, and a course with one mark entere
 
 import json
 import tarfile
+import zipfile
 from pathlib import Path
 
 import nbformat
@@ -95,3 +96,20 @@ def test_a_marked_course_keeps_its_seeds_marks_and_comments(stored, options):
     pd.testing.assert_frame_equal(pd.read_csv(course / "grades.csv")[grades.columns], grades)
     assert grades["score"].max() == 17 + 5.5
     assert "Neat" in (course / "feedback" / "student1" / "feedback.html").read_text()
+    assert "offline.html.j2" in (course / "nbgrader_config.py").read_text()
+
+
+@pytest.mark.slow
+def test_an_old_courses_hidden_checks_leave_the_students_names_alone(stored):
+    notebook = nbformat.read("course/submitted/student1/tfre/tfre.ipynb", 4)
+    (cell,) = [cell for cell in notebook.cells if cell.id == "scores"]
+    cell.source = "cases = 2\n" + cell.source.replace("2 * w", "cases * w")
+    level = next(cell for cell in notebook.cells if cell.id == "level")
+    level.source = level.source.replace("0.9)", "0.45 * cases)")
+    assert "0.45" in level.source
+    with zipfile.ZipFile("download.zip", "w") as archive:
+        archive.writestr("doejane_1_2_tfre.ipynb", nbformat.writes(notebook))
+    assert main(["coursework", "collect", "course", "download.zip"]) == 0
+    assert main(["coursework", "grade", "course"]) == 0
+    assert pd.read_csv("course/grades.csv")["score"].max() == 17 + 5.5
+    assert "0.45" in Path("course/autograded/student1/tfre/tfre.ipynb").read_text()

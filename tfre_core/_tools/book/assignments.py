@@ -13,6 +13,7 @@ from tfre_core._tools.book import storage
 from tfre_core._tools.errors import without_colour
 
 MASTERS, STUDENTS = Path("book", "coursework"), Path("book", "assignments")
+SEED = re.compile(r"^SEED = (\d{1,40})", re.MULTILINE)
 _SOLUTION = re.compile(r"^( *)#+ BEGIN SOLUTION.*?END SOLUTION *$", re.DOTALL | re.MULTILINE)
 _HIDDEN = re.compile(r"\n? *#+ BEGIN HIDDEN TESTS.*?END HIDDEN TESTS", re.DOTALL)
 
@@ -52,7 +53,7 @@ def with_seed(notebook: NotebookNode, seed: int) -> NotebookNode:
     """Return a copy whose data come from another seed."""
     own = copy.deepcopy(notebook)
     for cell in own.cells:
-        cell.source = re.sub(r"(?m)^SEED = \d+", f"SEED = {seed}", cell.source)
+        cell.source = SEED.sub(f"SEED = {seed}", cell.source)
     return own
 
 

@@ -3,7 +3,7 @@
 import json
 import os
 import sysconfig
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from nbformat import NotebookNode
@@ -23,11 +23,12 @@ c.CourseDirectory.course_id = "{COURSE_ID}"
 
 @dataclass
 class Course:
-    """``seeds`` is by student. ``grades_hash`` is that of the grades.csv last written."""
+    """``seeds`` and ``names`` are by student. ``grades_hash`` is of the last grades.csv."""
 
     root: Path
     seeds: dict[str, int]
     grades_hash: str = ""
+    names: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         # nbgrader runs `alembic` to make a gradebook, and this environment may not be activated.
@@ -45,13 +46,15 @@ class Course:
             stored = json.loads(file.read_bytes())
             if stored["format"] > FORMAT:
                 raise UsageError(f"{file} is from a later version of tfre-core. Upgrade it.")
-            return cls(root.resolve(), dict(stored["seeds"]), stored["grades_hash"])
+            names = dict(stored.get("names", {}))
+            return cls(root.resolve(), dict(stored["seeds"]), stored["grades_hash"], names)
         except (ValueError, KeyError, TypeError) as error:
             raise UsageError(f"{file} is damaged ({error}). Restore it from a backup.") from None
 
     def save(self) -> None:
         """Write the record."""
         stored = {"format": FORMAT, "seeds": self.seeds, "grades_hash": self.grades_hash}
+        stored["names"] = self.names
         write_whole({self.root / "course.json": json.dumps(stored, indent=1).encode()})
 
     def gradebook(self) -> Gradebook:

@@ -11,10 +11,12 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
+import numpy as np
 from nbformat import NotebookNode
 from nbgrader.api import MissingEntry
 from nbgrader.utils import parse_utc
 
+from tfre_core import ShootingLasso
 from tfre_core._support.saving import write_whole
 from tfre_core._tools.book import assignments, storage
 from tfre_core._tools.book.assignments import error_of, role
@@ -23,6 +25,7 @@ from tfre_core._tools.coursework.course import Course
 from tfre_core._tools.errors import BookError, UsageError
 
 _KEY = "tfre_marking"  # in a marked notebook's metadata: what was marked, and the notes
+_RULES = 2  # raise this when the same work could earn other marks, so that it is run again
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ def mark_all(course: Course, seconds: int, force: bool) -> Iterator[Marked]:
     for folder in sorted(course.root.glob("submitted/[!.]*/")):
         files, student = submissions.notebooks(folder), folder.name
         for name, master in masters.items():
-            if submission := submissions.find(folder, name, master, files):
+            if submission := submissions.find(folder, name, masters, files):
                 own = assignments.with_seed(master, course.seeds.get(student, 0))
                 yield _mark(course, student, name, own, submission, seconds, force)
 
@@ -61,15 +64,16 @@ def _mark(
 ) -> Marked:
     target = course.root / "autograded" / student / name / f"{name}.ipynb"
     notebook, notes = submissions.assemble(master, submission)
-    beside = submission.file.parent.glob("*.py") if submission.file else ()
-    helpers = [path for path in sorted(beside) if path.is_file() and not path.is_symlink()]
-    what = [seconds, submission.notes, notes, [cell.source for cell in notebook.cells]]
+    helpers = [path for path in submission.beside() if path.suffix == ".py"]
+    what = [_RULES, seconds, submission.notes, notes, [cell.source for cell in notebook.cells]]
     content = b"".join([json.dumps(what).encode(), *(path.read_bytes() for path in helpers)])
     digest, earlier = hashlib.sha256(content).hexdigest(), _earlier(target)
     if earlier and not force and earlier.metadata.get(_KEY, {}).get("hash") == digest:
         _record(course, student, name, earlier, earlier)
         return Marked(student, name, earlier)
     if submission.cells:
+        # Compiling takes longer than a cell may, on a slow machine.
+        ShootingLasso(0.1).fit(np.eye(3), np.arange(3.0))
         with TemporaryDirectory(prefix="tfre-") as scratch:
             for path in [*helpers, *(course.root / "source" / name).iterdir()]:
                 if path.is_file() and path.suffix != ".ipynb":

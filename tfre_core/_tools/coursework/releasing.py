@@ -12,39 +12,12 @@ from nbgrader.coursedir import CourseDirectory
 
 from tfre_core._support.saving import write_whole
 from tfre_core._tools.book import assignments, publishing, storage
+from tfre_core._tools.coursework import formgrader
 from tfre_core._tools.coursework.course import CONFIG, COURSE_ID, Course
 from tfre_core._tools.errors import BookError, UsageError
-from tfre_core.datasets._reading import decoding, records
-from tfre_core.datasets._reading.options import TableError, tidy
-
-_HEADINGS = ("id", "student", "student_id", "student id", "username", "name")
 
 
-def read_roster(path: Path) -> list[str]:
-    """Return the students of a file with one on each line, or of a table with a column of them."""
-    try:
-        text = decoding.decode(decoding.read_bytes(path), None, [])
-        table = records.delimited(text, records.find_separator(text).replace(" ", ","))
-        rows = [[tidy(cell) for cell in row] for _, row in table]
-    except TableError as error:
-        raise UsageError(f"cannot read the roster {path}. {error}") from None
-    top = [cell.casefold() for cell in rows[0]] if rows else []
-    column = next((top.index(name) for name in _HEADINGS if name in top), None)
-    if column is None and any(len(row) > 1 for row in rows):
-        raise UsageError(f"the roster {path} has several columns. Call the students' one `id`.")
-    students = [(row + [""] * len(top))[column or 0] for row in rows[column is not None :]]
-    folded = [student.casefold() for student in students]
-    for student in students:
-        if not student or student[0] == "." or set(student) & set("/\\") or len(student) > 80:
-            raise UsageError(f"the roster's {student!r} cannot be the name of a folder.")
-        if folded.count(student.casefold()) > 1:
-            raise UsageError(f"the roster lists {student!r} twice.")
-    if not students:
-        raise UsageError(f"the roster {path} lists nobody.")
-    return students
-
-
-def release(book: Path, out: Path, students: list[str]) -> Course:
+def release(book: Path, out: Path, students: dict[str, str]) -> Course:
     """Write the students' notebooks. An instructor's edits to the sources are kept and used."""
     publishing.check_writable(out)
     if (out / "course.json").exists():
@@ -56,10 +29,12 @@ def release(book: Path, out: Path, students: list[str]) -> Course:
     for student in students:
         digest = hashlib.sha256(student.encode()).digest()
         course.seeds.setdefault(student, int.from_bytes(digest[:5]))
+    course.names |= {student: name for student, name in students.items() if name}
     course.save()
     files = {out / "source" / p.stem / p.name: p.read_bytes() for p in assignments.masters(book)}
     files[out / "nbgrader_config.py"] = CONFIG.encode()
     write_whole({path: content for path, content in files.items() if not path.exists()})
+    formgrader.prepare(course.root)
     for name in course.masters():
         _generate(course, name)
     with course.gradebook() as gradebook:

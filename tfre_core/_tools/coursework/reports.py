@@ -1,7 +1,9 @@
 """grades.csv, and a page of feedback for each student."""
 
+import builtins
 import hashlib
 import itertools
+import re
 import sys
 from html import escape
 from pathlib import Path
@@ -11,9 +13,11 @@ from nbformat import NotebookNode
 
 from tfre_core._support.saving import csv_bytes, csv_text, write_whole
 from tfre_core._tools.book import page
-from tfre_core._tools.book.assignments import error_of, has_hidden_tests, role
+from tfre_core._tools.book.assignments import error_of, has_hidden_tests, role, without_secrets
+from tfre_core._tools.coursework import images
 from tfre_core._tools.coursework.course import Course
 from tfre_core._tools.coursework.marking import Marked
+from tfre_core._tools.coursework.submissions import ADDED
 
 _COLUMNS = ("student", "assignment", "score", "max_score", "left_to_mark", "unmarked", "notes")
 
@@ -69,18 +73,30 @@ def _row(work: Any, notes: list[str]) -> tuple[Any, ...]:
 
 
 _HEAD = """<h1>Feedback for {}</h1>
-<p>The visible checks are those in your notebook. The hidden checks try the same functions on other
-inputs, so if one fails, read the specification again for a case that you left out.</p>
+<p>The visible checks are those in your notebook. Each hidden check tries one property of a
+function on other inputs. If it fails, read the specification again with that property in mind.</p>
 """
+# What may be said of a hidden check, by how its error begins. The rest could hold the answer.
+_CAUSES = {
+    "AssertionError: Write this yourself": "Your code uses a ready-made solver.",
+    "AssertionError: Your function changes": "Your code changes an array that it is given.",
+    "AssertionError: Got None": "Your code returns nothing.",
+    "AssertionError: Expected the shape": "An array has the wrong shape.",
+    "AssertionError: The work grows": "Your code does too much work on large inputs.",
+    "AssertionError": "The values are wrong.",
+    "NotImplementedError": "There is no answer.",
+    "Stopped": "Your code did not finish.",
+}
 
 
 def _section(work: Marked, recorded: Any) -> str:
     grades = {g.name: g for notebook in recorded.notebooks for g in notebook.grades}
     comments = {c.name: c.manual_comment for nb in recorded.notebooks for c in nb.comments}
     rows = []
-    for cell in work.notebook.cells:
+    for cell, added in _with_added(work.notebook.cells):
         name = role(cell).get("grade_id", "")
-        grade, details = grades.get(name), _details(cell)
+        grade = grades.get(name)
+        details = _answer([cell, *added]) if role(cell).get("solution") else _check(cell)
         if comments.get(name):
             details += f"<p><strong>Comment:</strong> {escape(comments[name])}</p>"
         if grade or role(cell).get("solution"):
@@ -96,16 +112,46 @@ def _section(work: Marked, recorded: Any) -> str:
     )
 
 
-def _details(cell: NotebookNode) -> str:
-    """Describe a cell. Of a hidden check, neither the code nor the output may show."""
+def _with_added(cells: list[NotebookNode]) -> list[tuple[NotebookNode, list[NotebookNode]]]:
+    """Give each of the student's own cells to the answer just above it, or else to the next."""
+    groups: list[tuple[NotebookNode, list[NotebookNode]]] = []
+    waiting: list[NotebookNode] = []
+    for cell in cells:
+        if cell.metadata.get(ADDED):
+            (groups[-1][1] if groups and role(groups[-1][0]).get("solution") else waiting).append(
+                cell
+            )
+        elif role(cell).get("solution"):
+            groups.append((cell, waiting))
+            waiting = []
+        else:
+            groups.append((cell, []))
+    return groups
+
+
+def _answer(cells: list[NotebookNode]) -> str:
+    shown = ""
+    for cell in cells:
+        plots = [o.get("data", {}).get("image/png") for o in cell.get("outputs", [])]
+        drawn = (f"\n![](data:image/png;base64,{''.join(plot.split())})" for plot in plots if plot)
+        shown += images.as_html(cell.source + "".join(drawn))
+    opened = " open" * ("<img" in shown)
+    error = escape(error_of(cells[0])[:500])
+    return f"<details{opened}><summary>Your answer</summary>{shown}</details>{error}"
+
+
+def _check(cell: NotebookNode) -> str:
+    """Describe a check. Of a hidden one, neither the code nor the output may show."""
     error = error_of(cell)
-    if role(cell).get("solution"):
-        answer = (
-            f"<details><summary>Your answer</summary><pre>{escape(cell.source)}</pre></details>"
-        )
-        return answer + escape(error[:500])
     if cell.cell_type != "code" or (cell.execution_count is None and not error):
         return "Not run."
-    if has_hidden_tests(cell):
-        return "Failed." if error else "Passed."
-    return escape(error[:500]) or "Passed."
+    if not has_hidden_tests(cell):
+        return escape(error[:500]) or "Passed."
+    stated = re.search(r"(?m)^# Hidden: (.+)", without_secrets(cell))
+    aim = f"Wanted: {escape(stated[1])}" if stated else ""
+    if not error:
+        return f"Passed. {aim}"
+    kind = error.partition(":")[0]
+    raised = f"Your code raised {kind if kind in vars(builtins) else 'an error'}."
+    cause = next((text for start, text in _CAUSES.items() if error.startswith(start)), raised)
+    return f"<strong>Failed.</strong> {aim} {cause}"

@@ -8,10 +8,14 @@ from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 from nbformat.v4 import new_output
 
+from tfre_core._tools.book.assignments import has_hidden_tests, role
 from tfre_core._tools.book.execution import OwnKernelManager
 
-_RESTARTS = 8
+_RESTARTS = 24  # enough for every check of an assignment to hang
 _MOST_OUTPUT = 2_000_000  # characters kept for one cell
+# A hidden check in plain Python must not overwrite the student's names either.
+_APART = """get_ipython().extension_manager.load_extension("tfre_core.checking")
+get_ipython().run_cell_magic("check", "*", {!r})"""
 
 
 class _Client(NotebookClient):
@@ -27,7 +31,13 @@ class _Client(NotebookClient):
         self.running, self.shown = cell_index, 0
         if cell_index in self.fatal:
             return cell
-        return await super().async_execute_cell(cell, cell_index, *args, **kwargs)
+        source = cell.source
+        if has_hidden_tests(cell) and not role(cell).get("solution") and role(cell).get("grade"):
+            cell.source = source if source.startswith("%%") else _APART.format(source)
+        try:
+            return await super().async_execute_cell(cell, cell_index, *args, **kwargs)
+        finally:
+            cell.source = source
 
     def output(self, outs: list[NotebookNode], msg: dict[str, Any], *args: Any) -> Any:  # type: ignore[override]
         self.shown += len(str(msg["content"])) + 1000
@@ -58,6 +68,8 @@ def run(notebook: NotebookNode, folder: Path, seconds: int) -> list[str]:
             kernel_manager_class=OwnKernelManager, resources={"metadata": {"path": str(folder)}},
         )  # fmt: skip
         client.fatal = fatal
+        # The student's own modules, which come last so that they cannot hide a library.
+        client.extra_arguments = ["--IPKernelApp.exec_lines=__import__('sys').path.append('')"]
         try:
             client.execute()
             break

@@ -1,0 +1,99 @@
+"""Bring one student's assignment up to date with new uploads, and lose none of the old."""
+
+import hashlib
+import json
+import re
+from pathlib import Path
+
+from nbformat import NotebookNode
+
+from tfre_core._tools.coursework import submissions
+from tfre_core._tools.coursework.downloads import Upload
+from tfre_core._tools.coursework.submissions import RECEIPT, SUPERSEDED, parse, work
+
+_RESERVED = {RECEIPT, SUPERSEDED, "timestamp.txt"}
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+class Folder:
+    """Plans the changes to one student's assignment. Whatever it replaces, it keeps."""
+
+    def __init__(self, path: Path, master: NotebookNode) -> None:
+        self.path, self.master = path, master
+        self.changes: dict[Path, bytes] = {}
+        self.held = {_digest(p.read_bytes()) for p in path.rglob("*") if p.is_file()}
+
+    def take(self, notebooks: list[Upload], rest: list[Upload], doubts: list[str]) -> str:
+        """Make the latest work the notebook to mark, and say what happened."""
+        answers = {u.path: work(parse(u.content), self.master) for u in notebooks}
+        best = max(
+            notebooks,
+            key=lambda u: (bool(answers[u.path]), parse(u.content) is not None, *_order(u)),
+        )
+        proper, before = self.path / f"{self.path.name}.ipynb", submissions.receipt(self.path)
+        current, digest = submissions.read(proper), _digest(best.content)
+        earlier = work(current, self.master)
+        if best.number and before.get("number"):
+            later = best.number > before["number"]
+        else:
+            later = digest not in self.held and best.time >= before.get("time", best.time)
+        same = digest == before.get("hash") and proper.exists()
+        better = bool(answers[best.path]) and (later or not earlier)
+        wins = not same and (better or current is None)
+        notes = list(before.get("notes", []))
+        if wins:
+            notes = doubts + ["Canvas calls it late"] * best.late
+            notes += ["replaced earlier work"] * bool(earlier and earlier != answers[best.path])
+            self._put(proper, best.content)
+        elif not same and digest not in self.held:
+            reason = "is older" if answers[best.path] else "holds no work"
+            notes.append(f"set aside {best.name}, which {reason}")
+        for upload in notebooks:
+            if (wins or same) and answers[upload.path] not in ([], answers[best.path]):
+                notes.append(f"took {best.name}, which is later than the work in {upload.name}")
+            if upload is not best or not (wins or same):
+                self._set_aside(upload.name, upload.content)
+        newest = {_safe(upload.name): upload for upload in sorted(rest, key=_order)}
+        for upload in rest:
+            name = _safe(upload.name)
+            fresh = wins or (same and _digest(upload.content) not in self.held)
+            if fresh and upload is newest[name] and name.casefold() not in _RESERVED:
+                self._put(self.path / name, upload.content)
+            else:
+                self._set_aside(name, upload.content)
+        notes = list(dict.fromkeys(notes))
+        if wins:
+            before = {"file": best.path, "uploader": best.uploader.name, "hash": digest}
+            before |= {"number": best.number, "time": best.time}
+        if not self.changes:
+            return "already here"
+        receipt = before | {"format": 1, "notes": notes}
+        self.changes[self.path / RECEIPT] = json.dumps(receipt, indent=1).encode()
+        return "; ".join([f"filed {best.name}" if wins else "kept the notebook", *notes])
+
+    def _put(self, path: Path, content: bytes) -> None:
+        if path.is_file() and (old := path.read_bytes()) != content:
+            self._keep(path.name, old)
+        self.changes[path] = content
+        self.held.add(_digest(content))
+
+    def _set_aside(self, name: str, content: bytes) -> None:
+        if _digest(content) not in self.held:
+            self._keep(_safe(name), content)
+
+    def _keep(self, name: str, content: bytes) -> None:
+        self.changes[self.path / SUPERSEDED / f"{_digest(content)[:8]}-{name}"] = content
+        self.held.add(_digest(content))
+
+
+def _order(upload: Upload) -> tuple[int, float, list[int]]:
+    return upload.number, upload.time, submissions.copy_order(upload.name)
+
+
+def _safe(name: str) -> str:
+    """Return a file name that any system takes, and that leads nowhere else."""
+    name = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", name).strip(". ") or "file"
+    return name.encode()[-150:].decode(errors="ignore")

@@ -1,0 +1,65 @@
+"""Put a written answer's images inside its text, so that they go wherever the text does."""
+
+import base64
+import mimetypes
+import re
+from html import escape
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote
+
+_TYPES = ("image/png", "image/jpeg", "image/gif", "image/webp", "image/svg+xml")
+# In Markdown, whose address may hold one level of brackets, or in HTML.
+_IMAGE = re.compile(
+    r"""!\[[^\]\n]{0,500}\]\(((?:[^()\n]|\([^()\n]*+\))*+)\)"""
+    r"""|<img\b[^>]{0,500}?\bsrc=["']([^"']*+)["'][^>]{0,500}>"""
+)
+_INSIDE = re.compile(r"data:image/[a-z+]+;base64,[\w+/=]+", re.ASCII)
+
+
+def _address(image: re.Match[str]) -> str:
+    return (image[1] or image[2] or "").partition(' "')[0].strip(" <>")
+
+
+def with_attachments(text: str, attachments: dict[str, Any]) -> str:
+    """Replace references to the images pasted into a cell by the images themselves."""
+
+    def inside(image: re.Match[str]) -> str:
+        name = _address(image).removeprefix("attachment:")
+        for key in name, unquote(name), quote(name):
+            for kind in _TYPES:
+                if kind in attachments.get(key, {}):
+                    data = "".join("".join(attachments[key][kind]).split())
+                    return f"![image](data:{kind};base64,{data})"
+        return image[0]
+
+    return _IMAGE.sub(inside, text) if attachments else text
+
+
+def with_files(text: str, files: list[Path]) -> tuple[str, int]:
+    """Do the same for image files beside the notebook, and count the images that are missing."""
+    by_name, missing = {path.name.casefold(): path for path in files}, 0
+
+    def inside(image: re.Match[str]) -> str:
+        nonlocal missing
+        if _address(image).startswith(("data:", "http://", "https://")):
+            return image[0]
+        name = re.split(r"[/\\:]", unquote(_address(image)))[-1].casefold()
+        if name in by_name and (kind := mimetypes.guess_type(name)[0]) in _TYPES:
+            data = base64.b64encode(by_name[name].read_bytes()).decode()
+            return f"![image](data:{kind};base64,{data})"
+        missing += 1
+        return "(an image is missing here)"
+
+    # formgrader cannot open a notebook that links to an attachment which it lacks.
+    return _IMAGE.sub(inside, text).replace("](attachment:", "](missing-"), missing
+
+
+def as_html(text: str) -> str:
+    """Return text as it was typed, with the images that are inside it shown in their places."""
+    parts, done = [], 0
+    for image in _IMAGE.finditer(text):
+        if _INSIDE.fullmatch(source := _address(image)):
+            parts += [escape(text[done : image.start()]), f'<img alt="Your image" src="{source}">']
+            done = image.end()
+    return f"<pre>{''.join(parts)}{escape(text[done:])}</pre>"
