@@ -127,9 +127,9 @@ def quoted(chapter, **values):
 )
 def test_the_report_finds_nothing_in_noise(values, answer):
     skip = "auto,AO,elastic net,SCAD,MCP,adaptive lasso"
-    assert (
-        answer in quoted("comparison", response="y", replications=1, skip=skip, **values)["answer"]
-    )
+    found = quoted("comparison", response="y", replications=1, skip=skip, **values)
+    assert answer in found["answer"]
+    assert found["best"].startswith(("'None is recommended", "'Unknown"))
 
 
 @pytest.mark.slow

@@ -148,9 +148,9 @@ def _check(cell: NotebookNode) -> str:
     if not has_hidden_tests(cell):
         return escape(error[:500]) or "Passed."
     stated = re.search(r"(?m)^# Hidden: (.+)", without_secrets(cell))
-    aim = f"Wanted: {escape(stated[1])}" if stated else ""
     if not error:
-        return f"Passed. {aim}"
+        return f"Passed: {escape(stated[1])}" if stated else "Passed."
+    aim = f"Wanted: {escape(stated[1])}" if stated else ""
     kind = error.partition(":")[0]
     raised = f"Your code raised {kind if kind in vars(builtins) else 'an error'}."
     cause = next((text for start, text in _CAUSES.items() if error.startswith(start)), raised)
