@@ -189,6 +189,24 @@ def test_a_slip_loses_the_marks_of_its_own_properties(name, old, new, checks):
     assert 0 < sum(lost.values()) <= AUTOMATIC / 2
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize(
+    ("name", "id", "body"),
+    [
+        ("tfre", "scores", "return e"),
+        ("tfre", "experiment", "return 0"),
+        ("soft_threshold", "start", "return X.T @ y"),
+        ("ao", "weights", "return np.ones(X.shape[1]), np.zeros(X.shape[1])"),
+    ],
+)
+def test_a_stub_earns_nothing(name, id, body):
+    notebook = copy.deepcopy(MASTERS[name])
+    cell = cell_of(notebook, id)
+    cell.source = cell.source.partition("\n")[0] + f"\n    {body}"
+    checks = {c.id.removesuffix("-check") for c in notebook.cells if c.id.startswith(f"{id}-")}
+    assert checks <= set(run(notebook)[0])
+
+
 @pytest.mark.parametrize("name", MASTERS)
 def test_the_typed_number_is_right_for_its_owner_alone(name):
     own, copied = with_seed(MASTERS[name], 1), with_seed(MASTERS[name], 2)

@@ -14,7 +14,7 @@ from contextlib import contextmanager
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
-from scratch_book import code, prose, snapshot
+from scratch_book import prose, snapshot
 from scratch_browser import guarded_tab
 from scratch_course import AUTOMATIC, STYLES, as_text, blank, cell_of, grade, restyle, solved
 
@@ -81,12 +81,12 @@ def test_a_class_from_release_to_feedback(course, tmp_path, capsys, browser):
     copied = solved(course, "ao")  # the common notebook, with a number from someone else's data
     cell_of(copied, "number").source = "answer = 0.123"
     helped = restyle(solved(course, "ao", student="wl4"), "arrays")
-    helped.cells.insert(2, code("from mine import SHARE"))
+    cell_of(helped, "setup").source += "\nfrom lib.mine import SHARE"
     cell_of(helped, "weights").source = STYLES["arrays"].replace("0.75", "SHARE")
     moodle = {
         "Robert O'Neil_770412_assignsubmission_file/homework 2.ipynb": copied,
         "Wei Li_770413_assignsubmission_file/Untitled.ipynb": helped,
-        "Wei Li_770413_assignsubmission_file/mine.py": "SHARE = 0.75",
+        "Wei Li_770413_assignsubmission_file/lib/mine.py": "SHARE = 0.75",
     }
     for name, content in moodle.items():
         (tmp_path / "moodle" / name).parent.mkdir(parents=True, exist_ok=True)

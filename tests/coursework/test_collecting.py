@@ -57,6 +57,7 @@ def test_the_student_is_found_by_the_seed_or_the_name(course, collect, path, own
     [
         ("doejane_1_2_ao.ipynb", "jn2", "notebook of jn2, but jd1 sent it"),
         ("Sam Stone_7_assignsubmission_file/ao.ipynb", "jd1", "but Sam Stone sent it"),
+        ("smithjanet_1_2_ao.ipynb", "jd1", "but smithjanet sent it"),
         ("liwei_1_2_ao.ipynb", None, "could be from wl3 or wl4"),
         ("stonesam_1_2_ao.ipynb", None, "no name from the roster"),
         ("doejane_1_2_ao.pdf", "jd1", "no notebook was filed with it"),
@@ -105,13 +106,15 @@ def test_collecting_again_loses_nothing_and_never_goes_back(course, collect, pat
     (course / "submitted/jd1/ao/ao.ipynb").write_text(json.dumps(third, indent=1))  # by the teacher
     before = snapshot(course)
     for number, notebook in (20, second), (30, third):
-        collect({pattern.format(number): notebook}, day=9)
+        collect({pattern.format(number): notebook}, day=number // 10)
     assert (
         before[course / "submitted/jd1/ao/ao.ipynb"]
         == snapshot(course)[course / "submitted/jd1/ao/ao.ipynb"]
     )
     kept = set(snapshot(course / "submitted").values())
     assert all(as_text(notebook).encode() in kept for notebook in (first, second))
+    collect({pattern.format(60): second}, day=6)  # the student goes back to it
+    assert current(course) == second
 
 
 def test_a_zip_inside_is_opened_and_its_files_go_beside_the_notebook(course, collect, tmp_path):
@@ -146,6 +149,24 @@ def test_a_bad_download_is_refused_whole(course, tmp_path, capsys, monkeypatch, 
     assert snapshot(course) == before
 
 
+def test_canvas_numbers_tell_namesakes_apart(collect, tmp_path):
+    (tmp_path / "canvas").mkdir()
+    course = release(tmp_path / "canvas", 'Student,ID\n"Li, Wei",103\n"Li, Wei",104\n')
+    sent = {"liwei_104_2_ao.ipynb": solved(course, "ao", student="103")}
+    assert "notebook of 103, but 104 sent it" in collect(sent, into=course).err
+
+
+def test_files_keep_their_folders_and_a_new_upload_of_one_takes_its_place(course, collect):
+    notebook = solved(course, "ao")
+    notebook.cells[-1].source = "![](proof.png)"
+    moodle = {"ao.ipynb": notebook, "mine.py": "new", "old/mine.py": "old"}
+    collect({f"Jane Doe_7_assignsubmission_file/{name}": text for name, text in moodle.items()})
+    collect({"oneilrobert_1_2_ao.ipynb": notebook, "oneilrobert_1_3_proof.png": "first"})
+    collect({"oneilrobert_1_2_ao.ipynb": notebook, "oneilrobert_1_4_proof-1.png": "second"})
+    places = "jd1/ao/mine.py", "jd1/ao/old/mine.py", "ro5/ao/proof.png"
+    assert [(course / "submitted" / p).read_text() for p in places] == ["new", "old", "second"]
+
+
 def test_a_link_in_a_folder_is_not_followed(course, tmp_path, capsys):
     (tmp_path / "private").write_text(as_text(solved(course, "ao")))
     (tmp_path / "in").mkdir()
@@ -160,6 +181,10 @@ def test_a_link_in_a_folder_is_not_followed(course, tmp_path, capsys):
         ("ann\nJane Doe\n", {"ann": "", "Jane Doe": "Jane Doe"}),
         ('Student,ID,Section\n    Points Possible,,\n"Doe, Jane",7,A\n', {"7": "Doe, Jane"}),
         ("First name,Surname,ID number,Email\nJane,Doe,7,j@example.org\n", {"7": "Jane Doe"}),
+        (
+            "First name,Last name,ID number,Email address\nJ,D,,j@example.org\n",
+            {"j@example.org": "J D"},
+        ),
         ("id\tfirst_name\tlast_name\nj\tJane\tDoe\n", {"j": "Jane Doe"}),
     ],
 )

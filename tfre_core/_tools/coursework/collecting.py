@@ -57,9 +57,10 @@ class _Class:
         seeds = submissions.seeds(parse(upload.content) or [])
         return {self.by_seed[seed] for seed in seeds if seed in self.by_seed}
 
-    def student(self, name: str, owners: set[str], others: set[str]) -> str:
+    def student(self, uploader: Uploader, owners: set[str], others: set[str]) -> str:
         """Decide from the uploader's name, this notebook's owners and those of their others."""
-        named = self.named(name)
+        name, named = uploader.name, self.named(uploader.name)
+        named = named & {uploader.key} or named  # a roster from Canvas has its numbers for ids
         if owners and named and not owners <= named:
             raise _DoubtError(f"it is the notebook of {_list(owners)}, but {_list(named)} sent it")
         found = owners or (named & others or named if named else others)
@@ -76,8 +77,9 @@ class _Class:
         """Allow for Robert Smith being Bob Smith, unless he has already used another name."""
         if student in self.known:
             return bool(roster.spellings(name) & roster.spellings(self.known[student]))
-        listed, used = roster.words(self.names.get(student, "")), "".join(roster.words(name))
-        return not listed or any(len(word) > 2 and word in used for word in listed)
+        listed, used = self.names.get(student, ""), "".join(roster.words(name))
+        surname = "".join(roster.words(listed.partition(",")[0])[-1:])
+        return used.startswith(surname) or used.endswith(surname)
 
 
 def _list(students: set[str], word: str = "and") -> str:
@@ -112,7 +114,7 @@ def collect(course: Course, download: Path) -> Outcome:
         for upload, owners in notebooks:
             try:
                 # Files that merely share a folder say nothing about each other.
-                student = class_.student(uploader.name, owners, others if uploader.name else owners)
+                student = class_.student(uploader, owners, others if uploader.name else owners)
                 place = placed[student, _assignment(upload, masters)]
                 place.setdefault(uploader, []).append(upload)
             except _DoubtError as doubt:

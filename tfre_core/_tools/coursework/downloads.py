@@ -148,7 +148,6 @@ def _upload(entry: _Entry, parts: list[str]) -> Upload:
     elif canvas:
         who, mark, key, digits, name = canvas[0].groups()
         uploader, number, late = Uploader(who, key), int(digits), bool(mark)
-        name = re.sub(r"-\d+\.py$", ".py", name)  # Canvas numbers a file that is uploaded again
     if not name or (moodle or canvas)[0].string != parts[-1]:
         name = parts[-1]
     return Upload(entry.path, name, uploader, number, entry.time, late, entry.read())

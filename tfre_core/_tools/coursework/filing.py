@@ -9,9 +9,7 @@ from nbformat import NotebookNode
 
 from tfre_core._tools.coursework import submissions
 from tfre_core._tools.coursework.downloads import Upload
-from tfre_core._tools.coursework.submissions import RECEIPT, SUPERSEDED, parse, work
-
-_RESERVED = {RECEIPT, SUPERSEDED, "timestamp.txt"}
+from tfre_core._tools.coursework.submissions import RECEIPT, RESERVED, SUPERSEDED, parse, work
 
 
 def _digest(content: bytes) -> str:
@@ -39,7 +37,8 @@ class Folder:
         if best.number and before.get("number"):
             later = best.number > before["number"]
         else:
-            later = digest not in self.held and best.time >= before.get("time", best.time)
+            then = before.get("time", best.time)
+            later = best.time > then or (best.time == then and digest not in self.held)
         same = digest == before.get("hash") and proper.exists()
         better = bool(answers[best.path]) and (later or not earlier)
         wins = not same and (better or current is None)
@@ -56,14 +55,19 @@ class Folder:
                 notes.append(f"took {best.name}, which is later than the work in {upload.name}")
             if upload is not best or not (wins or same):
                 self._set_aside(upload.name, upload.content)
-        newest = {_safe(upload.name): upload for upload in sorted(rest, key=_order)}
+        places = {upload.path: _place(upload, best) for upload in rest}
+        newest = {
+            places[u.path]: u for u in sorted(rest, key=lambda u: (_near(u, best), _order(u)))
+        }
+        folders = {parent for place in newest for parent in place.parents}
         for upload in rest:
-            name = _safe(upload.name)
+            place = places[upload.path]
             fresh = wins or (same and _digest(upload.content) not in self.held)
-            if fresh and upload is newest[name] and name.casefold() not in _RESERVED:
-                self._put(self.path / name, upload.content)
+            free = place.parts[0].casefold() not in RESERVED and place not in folders
+            if fresh and upload is newest[place] and free and self._has_room(place):
+                self._put(self.path / place, upload.content)
             else:
-                self._set_aside(name, upload.content)
+                self._set_aside(upload.name, upload.content)
         notes = list(dict.fromkeys(notes))
         if wins:
             before = {"file": best.path, "uploader": best.uploader.name, "hash": digest}
@@ -73,6 +77,11 @@ class Folder:
         receipt = before | {"format": 1, "notes": notes}
         self.changes[self.path / RECEIPT] = json.dumps(receipt, indent=1).encode()
         return "; ".join([f"filed {best.name}" if wins else "kept the notebook", *notes])
+
+    def _has_room(self, place: Path) -> bool:
+        """An earlier upload may have left a folder where the file goes, or the reverse."""
+        above = (self.path / parent for parent in place.parents)
+        return not (self.path / place).is_dir() and not any(path.is_file() for path in above)
 
     def _put(self, path: Path, content: bytes) -> None:
         if path.is_file() and (old := path.read_bytes()) != content:
@@ -91,6 +100,23 @@ class Folder:
 
 def _order(upload: Upload) -> tuple[int, float, list[int]]:
     return upload.number, upload.time, submissions.copy_order(upload.name)
+
+
+def _near(upload: Upload, notebook: Upload) -> bool:
+    folder = notebook.path.rpartition("/")[0]
+    return not folder or upload.path.startswith(f"{folder}/")
+
+
+def _place(upload: Upload, notebook: Upload) -> Path:
+    """Return the path from the notebook by which it knows a file."""
+    name, depth = upload.name, notebook.path.count("/")
+    if upload.number:  # Canvas numbers a file that is uploaded again
+        plain = re.sub(r"-\d+(\.\w+)$", r"\1", name)
+        meant = plain.endswith(".py") or plain.encode() in notebook.content
+        name = plain if meant and name.encode() not in notebook.content else name
+    folders = upload.path.split("/")[depth:-1] if _near(upload, notebook) else []
+    folders = [part for part in folders[:10] if not part.casefold().endswith(".zip")]
+    return Path(*map(_safe, [*folders, name]))
 
 
 def _safe(name: str) -> str:

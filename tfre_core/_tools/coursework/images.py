@@ -36,15 +36,17 @@ def with_attachments(text: str, attachments: dict[str, Any]) -> str:
     return _IMAGE.sub(inside, text) if attachments else text
 
 
-def with_files(text: str, files: list[Path]) -> tuple[str, int]:
+def with_files(text: str, files: dict[str, Path]) -> tuple[str, int]:
     """Do the same for image files beside the notebook, and count the images that are missing."""
-    by_name, missing = {path.name.casefold(): path for path in files}, 0
+    by_name = {path.name.casefold(): path for path in files.values()}
+    by_name, missing = by_name | {name.casefold(): path for name, path in files.items()}, 0
 
     def inside(image: re.Match[str]) -> str:
         nonlocal missing
         if _address(image).startswith(("data:", "http://", "https://")):
             return image[0]
-        name = re.split(r"[/\\:]", unquote(_address(image)))[-1].casefold()
+        name = unquote(_address(image)).casefold().replace("\\", "/").removeprefix("./")
+        name = name if name in by_name else re.split("[/:]", name)[-1]
         if name in by_name and (kind := mimetypes.guess_type(name)[0]) in _TYPES:
             data = base64.b64encode(by_name[name].read_bytes()).decode()
             return f"![image](data:{kind};base64,{data})"

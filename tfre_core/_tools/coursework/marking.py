@@ -64,9 +64,16 @@ def _mark(
 ) -> Marked:
     target = course.root / "autograded" / student / name / f"{name}.ipynb"
     notebook, notes = submissions.assemble(master, submission)
-    helpers = [path for path in submission.beside() if path.suffix == ".py"]
-    what = [_RULES, seconds, submission.notes, notes, [cell.source for cell in notebook.cells]]
-    content = b"".join([json.dumps(what).encode(), *(path.read_bytes() for path in helpers)])
+    helpers = {place: path.read_bytes() for place, path in submission.beside().items()}
+    what = [
+        _RULES,
+        seconds,
+        list(helpers),
+        submission.notes,
+        notes,
+        [cell.source for cell in notebook.cells],
+    ]
+    content = b"".join([json.dumps(what).encode(), *helpers.values()])
     digest, earlier = hashlib.sha256(content).hexdigest(), _earlier(target)
     if earlier and not force and earlier.metadata.get(_KEY, {}).get("hash") == digest:
         _record(course, student, name, earlier, earlier)
@@ -75,7 +82,8 @@ def _mark(
         # Compiling takes longer than a cell may, on a slow machine.
         ShootingLasso(0.1).fit(np.eye(3), np.arange(3.0))
         with TemporaryDirectory(prefix="tfre-") as scratch:
-            for path in [*helpers, *(course.root / "source" / name).iterdir()]:
+            write_whole({Path(scratch, place): data for place, data in helpers.items()})
+            for path in (course.root / "source" / name).iterdir():
                 if path.is_file() and path.suffix != ".ipynb":
                     shutil.copyfile(path, Path(scratch, path.name))
             notes += running.run(notebook, Path(scratch), seconds)

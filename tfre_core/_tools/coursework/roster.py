@@ -8,7 +8,8 @@ from tfre_core._tools.errors import UsageError
 from tfre_core.datasets._reading import decoding, records
 from tfre_core.datasets._reading.options import TableError, tidy
 
-_IDS = ("id", "student", "student_id", "student id", "username", "name", "id number")
+_IDS = ("id", "student", "student_id", "student id", "username", "name")
+_OTHER_IDS = ("id number", "email address", "email")  # Moodle's, any of which may be blank
 _NAMES = ("full name", "student name", "name", "student")
 _FIRST, _LAST = ("first name", "given name"), ("last name", "surname", "family name")
 _PLAIN = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "'": "", "’": ""})
@@ -29,7 +30,9 @@ def read(path: Path) -> dict[str, str]:
         found = (plain.index(h) for name in headings if (h := re.sub("[ _]", "", name)) in plain)
         return next((index for index in found if index != but), None)
 
-    ids = column(_IDS)
+    others = (column((heading,)) for heading in _OTHER_IDS)
+    filled = (k for k in others if k is not None and all(any(row[k : k + 1]) for row in rows))
+    ids = next(filled, None) if column(_IDS) is None else column(_IDS)
     if ids is None and any(len(row) > 1 for row in rows):
         raise UsageError(f"the roster {path} has several columns. Call the students' one `id`.")
     split = [column(_FIRST), column(_LAST)]

@@ -16,6 +16,7 @@ from tfre_core._tools.coursework import images
 LARGEST = 100_000_000  # bytes of one file
 SUPERSEDED = "superseded"  # a folder of earlier uploads, which are kept but not marked
 RECEIPT = "collected.json"  # beside a collected notebook: where it came from
+RESERVED = {RECEIPT, SUPERSEDED, "timestamp.txt"}
 ADDED = "tfre_added"  # in the metadata of a cell that the student added
 
 
@@ -36,10 +37,25 @@ class Submission:
     file: Path | None
     notes: list[str]
 
-    def beside(self) -> list[Path]:
-        """Return the ordinary files in the notebook's folder."""
-        files = sorted(self.file.parent.iterdir()) if self.file else []
-        return [path for path in files if _readable(path)]
+    def beside(self) -> dict[str, Path]:
+        """Return the files that came with the notebook, by their paths from its folder."""
+        if self.file is None:
+            return {}
+        folder = self.file.parent
+        return {
+            path.relative_to(folder).as_posix(): path
+            for path in _in_use(folder)
+            if _readable(path) and not is_notebook(path.name) and path.name not in RESERVED
+        }
+
+
+def _in_use(folder: Path) -> list[Path]:
+    def skipped(part: str) -> bool:
+        return part.startswith(".") or part in (SUPERSEDED, "__pycache__")
+
+    return [
+        p for p in sorted(folder.rglob("*")) if not any(map(skipped, p.relative_to(folder).parts))
+    ]
 
 
 def _readable(path: Path) -> bool:
@@ -122,12 +138,7 @@ def copy_order(name: str) -> list[int]:
 
 def notebooks(folder: Path) -> dict[Path, list[Cell] | None]:
     """Return the cells of every notebook in a student's folder; None if it is unreadable."""
-    return {
-        path: read(path)
-        for path in sorted(folder.rglob("*"))
-        if is_notebook(path.name)
-        and not any(p.startswith(".") or p == SUPERSEDED for p in path.relative_to(folder).parts)
-    }
+    return {path: read(path) for path in _in_use(folder) if is_notebook(path.name)}
 
 
 def receipt(folder: Path) -> dict[str, Any]:
@@ -174,6 +185,10 @@ def find(
     return Submission(alike[path], path, notes)
 
 
+def _edited(text: str, given: str) -> bool:
+    return SEED.sub("", text).split() != SEED.sub("", given).split()
+
+
 def assemble(master: NotebookNode, submission: Submission) -> tuple[NotebookNode, list[str]]:
     """Return the master with the student's answers and added cells, and what was amiss."""
     known = {role(cell).get("grade_id") for cell in master.cells}
@@ -198,6 +213,9 @@ def assemble(master: NotebookNode, submission: Submission) -> tuple[NotebookNode
             cell.source = answers.get(name, "")
         elif role(cell).get("grade") and submission.cells:
             restored += answers.get(name, "").strip() != without_secrets(cell).strip()
+        elif cell.cell_type == "code" and _edited(answers.get(name, cell.source), cell.source):
+            # An import may have been added. The given cell runs after it, so its values stand.
+            cells.append(new_code_cell(answers[name], metadata={ADDED: True}))
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
         cells += [cell, *added.get(name or "-", [])]
