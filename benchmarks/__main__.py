@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 from . import (
     auto,
     concave,
+    intervals,
     lasso,
     methods,
     page,
@@ -29,6 +30,7 @@ SUITES: dict[str, Callable[[], str]] = {
     "scaling": scaling.run,
     "tuned": tuned.run,
     "auto": auto.run,
+    "intervals": intervals.run,
     "robust": robust.run,
     "sparse": sparse.run,
     "concave": concave.run,

@@ -22,7 +22,7 @@ LAYERS = [
     ["penalties"],
     ["estimators"],
     ["baselines"],
-    ["datasets", "_comparing"],
+    ["datasets", "_comparing", "inference"],
     ["measures"],
     ["studies", "plots", "claims", "notebook", "checking"],
     ["_tools"],

@@ -4,7 +4,8 @@ The mathematics is in ``solvers``, ``penalties``, ``estimators`` and ``baselines
 build the book and mark coursework are in ``_tools`` and ``cli``. The chapters call the rest.
 
 The public interface is what this module, ``baselines``, ``checking``, ``claims``, ``datasets``,
-``measures``, ``notebook``, ``penalties``, ``plots`` and ``studies`` export. The rest may change.
+``inference``, ``measures``, ``notebook``, ``penalties``, ``plots`` and ``studies`` export. The rest
+may change.
 """
 
 from importlib import import_module

@@ -46,6 +46,8 @@ _METHODS = {
     "msp": ("#332288", "h"),
     "adaptive lasso": ("#44aa99", "d"),
     "post-lasso": ("#6699cc", "p"),
+    "square-root lasso": ("#44aa99", "s"),
+    "rank scad": ("#882255", "*"),
     "scad": ("#cc6677", "1"),
     "mcp": ("#997700", "2"),
     "capped ℓ₁": ("#ee7733", "3"),

@@ -5,7 +5,7 @@ from contextlib import chdir
 import pandas as pd
 import pytest
 from oracles import restricted_file
-from scratch_book import ROOT, code, make_book
+from scratch_book import ROOT, code, make_book, snapshot
 
 from tfre_core._tools.book import recording
 from tfre_core.cli import main
@@ -21,7 +21,8 @@ def test_every_record_has_a_recipe():
 @pytest.mark.slow
 @pytest.mark.parametrize("name", recording.RECIPES)
 def test_a_first_replication_matches_the_record(name):
-    data = restricted_file(f"{name}.csv.gz") if recording.RECIPES[name].reads_file else None
+    file = "eye.csv" if name == "table_5" else f"{name}.csv.gz"
+    data = restricted_file(file) if recording.RECIPES[name].reads_file else None
     fresh = recording.compute(ROOT, name, data, count=1)
     stored = load_record(name)
     assert list(fresh.columns) == list(stored.columns)
@@ -69,3 +70,12 @@ def test_a_wrong_name_or_file_is_named(capsys, name, cause):
     with chdir(ROOT):
         assert main(["record", name, "--data", "absent.csv"]) == 2
     assert cause in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_record_resumes_from_its_checkpoint(tmp_path):
+    recording.compute(ROOT, "table_S4", None, 1, checkpoint=str(tmp_path))
+    (saved,) = snapshot(tmp_path)
+    written = saved.stat().st_mtime_ns
+    longer = recording.compute(ROOT, "table_S4", None, 2, checkpoint=str(tmp_path))
+    assert (saved.stat().st_mtime_ns, len(snapshot(tmp_path)), len(longer)) == (written, 2, 10)

@@ -22,6 +22,7 @@ SMALL = {
     "ao": {"n": 20, "p": 10, "rho": 0.5, "gammas": "[1.25]"},
     "soft_threshold": {"n": 30, "p": 10, "n_repeats": 2, "max_rows": 35},
     "tfre": {"n": 20, "p": 5, "rho": 0},
+    "tfre_paper": {"paper_table": 3, "blocks": "2,9", "only": "[lasso, Rank lasso]"},
     "msp": {"n": 30, "p": 10, "noise_levels": "3"},
     "index_tracking": {
         "stocks": 2,
@@ -30,6 +31,7 @@ SMALL = {
         "data": "prices.csv",
         "response": "sp500",
     },
+    "inference": {"n": 30, "p": 15},
     "comparison": {
         "folds": 2,
         "skip": "scad,MCP",

@@ -2,6 +2,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+import scipy.optimize
 from oracles import (
     rank_objective,
     rank_programme,
@@ -13,7 +14,7 @@ from oracles import (
 from sklearn.exceptions import ConvergenceWarning
 
 from tfre_core import TFRE, RankLasso
-from tfre_core.datasets import Design, load_permeability, load_tecator
+from tfre_core.datasets import Design, load_permeability, load_prostate, load_tecator
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -141,3 +142,16 @@ def test_hbic_interpolates_with_the_exact_solver_and_not_with_the_package_s():
     stalled = TFRE(**recipe, solver="qicd", tol=1).fit(sample.X, sample.y)
     assert exact.model_sizes_[exact.hbic_.argmin()] > 60
     assert stalled.model_sizes_[stalled.hbic_.argmin()] < 15
+
+
+def test_sampled_pairs_survive_a_failure_of_the_simplex_method(monkeypatch):
+    X, y = load_prostate()
+    wanted, linprog = RankLasso(incomplete=True).fit(X, y).coef_, scipy.optimize.linprog
+
+    def failing(*arguments, method, **options):
+        result = linprog(*arguments, method=method, **options)
+        result.success &= method != "highs"
+        return result
+
+    monkeypatch.setattr(scipy.optimize, "linprog", failing)
+    np.testing.assert_allclose(RankLasso(incomplete=True).fit(X, y).coef_, wanted, atol=1e-6)

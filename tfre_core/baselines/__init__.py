@@ -2,6 +2,7 @@
 
 from .concave import LLA, MCP, SCAD, CappedL1, MultiStepAdaptiveLasso
 from .elastic_net import ElasticNet
+from .square_root import SqrtLasso
 from .two_step import AdaptiveLasso, PostLasso
 
 __all__ = [
@@ -13,4 +14,5 @@ __all__ = [
     "ElasticNet",
     "MultiStepAdaptiveLasso",
     "PostLasso",
+    "SqrtLasso",
 ]

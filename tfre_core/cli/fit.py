@@ -25,6 +25,7 @@ _METHODS = {
     "elastic_net": "baselines.ElasticNet",
     "adaptive_lasso": "baselines.AdaptiveLasso",
     "post_lasso": "baselines.PostLasso",
+    "sqrt_lasso": "baselines.SqrtLasso",
     "scad": "baselines.SCAD",
     "mcp": "baselines.MCP",
     "capped_l1": "baselines.CappedL1",
@@ -48,6 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--predict", type=Path, metavar="FILE", help="also predict the rows of a second file")
     add("--out", type=Path, metavar="FILE", help="write to this file instead of the screen")
     add("--no-held-out", action="store_true", help="skip the cross-validation of the whole fit")
+    add("--intervals", action="store_true", help="add 95%% intervals and p-values from ranks")
     add("--weights", metavar="COLUMN", help="the rows' weights")
     add("--groups", metavar="COLUMN", help="labels of rows that must share a fold")
     add("--time", metavar="COLUMN", help="dates or numbers; folds then predict only later rows")
@@ -121,10 +123,13 @@ def _note(message: str) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from tfre_core._comparing.rows import Rows
+    from tfre_core.cli import _intervals
     from tfre_core.cli._held_out import assess
     from tfre_core.datasets import read_table
 
     method, out = _estimator(args.method, args.parameter), args.out and args.out.expanduser()
+    if args.intervals:
+        _intervals.check(args)
     if out:
         _check_destination(out, [args.file, args.predict])
     form = {name: getattr(args, name) for name in _FORM}
@@ -139,6 +144,11 @@ def run(args: argparse.Namespace) -> None:
         result = _fit_output.describe(args.method, model, table)
         if args.predict:
             result |= _predict(model, table, args.predict, form)
+        if args.intervals:
+            found, notes = _intervals.compute(table)
+            result |= found
+            for note in notes:
+                _note(note)
     except ValueError as error:
         message = str(error).replace("option header_row", "option header-row")
         raise UsageError(message.replace("option date_order", "option date-order")) from None

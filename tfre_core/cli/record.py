@@ -11,6 +11,8 @@ from tfre_core.cli._extras import require
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", metavar="NAME", help="the record, as its chapter names it")
     parser.add_argument("--data", type=Path, metavar="FILE", help="its data, if it needs a file")
+    parser.add_argument("--checkpoint", metavar="DIR", help="a folder from which to resume")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run it on")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -25,5 +27,6 @@ def run(args: argparse.Namespace) -> None:
         raise UsageError("record rewrites the book's sources. Run it in a checkout.")
     if recording.RECIPES[args.name].reads_file != bool(args.data):
         raise UsageError(f"{args.name} {'takes no' if args.data else 'needs'} --data FILE.")
-    path = recording.record(root, args.name, args.data and args.data.expanduser())
+    running = {k: getattr(args, k) for k in ("checkpoint", "scheduler") if getattr(args, k)}
+    path = recording.record(root, args.name, args.data and args.data.expanduser(), **running)
     print(f"Wrote {path}. To show it, run: tfre refresh {recording.RECIPES[args.name].chapter}")

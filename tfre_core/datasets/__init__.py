@@ -1,5 +1,6 @@
 """Real data sets that ship with the package, simulated designs, and readers of your own files."""
 
+from tfre_core.datasets._published import load_published, wang_design
 from tfre_core.datasets._reading.options import TableError
 from tfre_core.datasets._reading.prices import read_prices
 from tfre_core.datasets._reading.tables import Table, read_table
@@ -25,9 +26,11 @@ __all__ = [
     "load_arabidopsis",
     "load_permeability",
     "load_prostate",
+    "load_published",
     "load_sp500",
     "load_tecator",
     "load_wages",
     "read_prices",
     "read_table",
+    "wang_design",
 ]

@@ -4,8 +4,17 @@ from importlib.resources import as_file, files
 
 import pandas as pd
 
+from .._support import require
 
-def _read(name: str) -> pd.DataFrame:
+# The rows that Hastie et al. (2009) hold out, counting from 1.
+_PROSTATE_TEST = (
+    7, 9, 10, 15, 22, 25, 26, 28, 32, 34, 36, 42, 44, 48, 49, 50, 53, 54,
+    55, 57, 62, 64, 65, 66, 73, 74, 80, 84, 95, 97,
+)  # fmt: skip
+
+
+def read_shipped(name: str) -> pd.DataFrame:
+    """Read a file of the folder ``data``."""
     with as_file(files("tfre_core.datasets") / "data" / name) as path:
         return pd.read_csv(path)
 
@@ -17,12 +26,20 @@ def _as_floats(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _read_regression(name: str, response: str) -> tuple[pd.DataFrame, pd.Series]:
-    table = _read(name)
+    table = read_shipped(name)
     return _as_floats(table.drop(columns=response)), table[response]
 
 
-def load_prostate() -> tuple[pd.DataFrame, pd.Series]:
+def load_prostate(*, corrected: bool = False, part: str = "all") -> tuple[pd.DataFrame, pd.Series]:
     """Load clinical measures of 97 men about to have a radical prostatectomy.
+
+    Parameters
+    ----------
+    corrected : bool
+        Whether to mend the typo described below.
+    part : {"all", "train", "test"}
+        All the rows, or the 67 and the 30 into which Hastie et al. (2009) split them. The index
+        stays that of the whole.
 
     Returns
     -------
@@ -36,8 +53,8 @@ def load_prostate() -> tuple[pd.DataFrame, pd.Series]:
 
     Notes
     -----
-    From Stamey et al. (1989). The 32nd row keeps a known typo: its ``lweight`` is the log of
-    449 where 44.9 was meant. The rows are sorted by ``y``, so shuffle before splitting.
+    From Stamey et al. (1989). By default the 32nd row keeps a known typo: its ``lweight`` is
+    the log of 449 where 44.9 was meant. The rows are sorted by ``y``, so shuffle before splitting.
 
     Examples
     --------
@@ -48,7 +65,13 @@ def load_prostate() -> tuple[pd.DataFrame, pd.Series]:
     >>> float(X.loc[31, "lweight"])
     6.1076
     """
-    return _read_regression("prostate.csv", "lpsa")
+    require.flag("corrected", corrected)
+    require.choice("part", part, ("all", "train", "test"))
+    X, y = _read_regression("prostate.csv", "lpsa")
+    if corrected:
+        X.loc[31, "lweight"] = 3.804438
+    rows = (X.index + 1).isin(_PROSTATE_TEST) == (part == "test")
+    return (X, y) if part == "all" else (X[rows], y[rows])
 
 
 def load_tecator() -> tuple[pd.DataFrame, pd.Series]:
@@ -190,6 +213,6 @@ def load_sp500() -> pd.DataFrame:
     >>> round(float(prices["NVDA"].pct_change().loc["2006-04-07"]), 2)
     -0.5
     """
-    table = _read("sp500.csv.gz")
+    table = read_shipped("sp500.csv.gz")
     table.index = pd.to_datetime(table["date"])
     return _as_floats(table.drop(columns="date"))

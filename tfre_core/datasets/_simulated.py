@@ -11,6 +11,11 @@ from ..solvers.compiled import Floats
 _NOISES: dict[str, Callable[[np.random.Generator, int], Floats]] = {
     "normal": lambda rng, n: rng.standard_normal(n),
     "mixture": lambda rng, n: rng.standard_normal(n) * np.where(rng.random(n) < 0.05, 10.0, 1.0),
+    "quiet mixture": lambda rng, n: (
+        rng.standard_normal(n) * np.where(rng.random(n) < 0.05, 10, 0.1)
+    ),
+    "laplace": lambda rng, n: rng.laplace(size=n),
+    "t3": lambda rng, n: rng.standard_t(3, n),
     "t4": lambda rng, n: rng.standard_t(4, n),
     "cauchy": lambda rng, n: rng.standard_cauchy(n),
 }
@@ -52,8 +57,8 @@ class Design:
         Whether columns j and k have correlation ρ or ρ^|j−k|.
     group : int, optional
         The columns form independent groups of this size, with the correlation inside each.
-    noise : {"normal", "mixture", "t4", "cauchy"}
-        The mixture is 0.95 N(0, 1) + 0.05 N(0, 100).
+    noise : {"normal", "mixture", "quiet mixture", "laplace", "t3", "t4", "cauchy"}
+        The mixture is 0.95 N(0, 1) + 0.05 N(0, 100). The quiet one has N(0, 0.01) for N(0, 1).
     scale : float
         Multiplies the noise.
 

@@ -8,20 +8,21 @@ from numpy.typing import ArrayLike
 
 from .._support import require
 from ..solvers import reweighted
-from ..solvers.compiled import Floats
+from ..solvers.compiled import Floats, Ints
+from ..solvers.rank import exact
 from ..solvers.rank.outliers import narrowed_residuals, typical_deviation
 from ..solvers.rank.permutahedron import Rows, dispersion
 from .base import warn_of_end
 from .path import as_path
 from .problem import Standardised
-from .rank import RankModel, factors, pivotal_alpha, solve_each
+from .rank import RankModel, factors, pivotal_alpha, rank_problem, solve_each
 from .rank_lasso import RankLasso
 from .tuning import Fits
 
 KINDS = {"scad": reweighted.SCAD, "mcp": reweighted.MCP}
 DEFAULT_ETAS = np.geomspace(1.5, 0.7, 12)  # in units of λ*
 NORMAL_MAD = 0.6745  # the median of |N(0, 1)|
-_TIE = 1e-7  # HBICs that differ by less than the solver's error tie, and the largest η wins
+_TIE = 1e-7  # HBICs that differ by less than the solver's error tie
 
 
 @dataclass(eq=False, repr=False)
@@ -45,6 +46,10 @@ class TFRE(RankModel):
         taste for large models, and often makes the choice: compare ``eta_`` with ``etas_``.
     const_hbic : float
         Divides HBIC's price for a feature, log log n · log p / n.
+    hbic : {"package", "paper"}
+        The authors' package scores the penalised fit. Their paper scores an unpenalised refit on
+        its support, and has no ``const_hbic``. Levels with the same support then tie, and the
+        smallest wins, as it shrinks least. Either way, the fit returned is the penalised one.
 
     Attributes
     ----------
@@ -79,12 +84,14 @@ class TFRE(RankModel):
     a: float = 3.7
     eta_list: ArrayLike | None = None
     const_hbic: float = 6
+    hbic: str = "package"
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
         require.choice("second_stage", self.second_stage, (*KINDS, "none"))
         require.number("a", self.a, above=2 if self.second_stage == "scad" else 1)
         require.number("const_hbic", self.const_hbic, above=0)
+        require.choice("hbic", self.hbic, ("package", "paper"))
         if self.eta_list is not None:
             require.nonnegative_list("eta_list", self.eta_list)
 
@@ -149,14 +156,36 @@ def _second_stage(model: TFRE, data: Standardised, start: Floats) -> _SecondStag
     concave, w = reweighted.Concave(KINDS[model.second_stage], float(model.a)), factors(model, data)
     slopes = (reweighted.slopes(concave, eta, sizes) for eta in etas)
     fits = solve_each(model, data, (w * slope for slope in slopes))
-    return _SecondStage(scale, etas, fits, *_by_hbic(data, fits.coefs, model.const_hbic))
+    counts = np.count_nonzero(fits.coefs, axis=1)
+    if model.hbic == "package":
+        hbic, ties = _by_hbic(data, fits.coefs, counts, model.const_hbic)
+        return _SecondStage(scale, etas, fits, hbic, ties[0])
+    refits, gaps = _refits(model, data, fits.coefs)
+    hbic, ties = _by_hbic(data, refits, counts, 1)
+    return _SecondStage(
+        scale, etas, fits._replace(gaps=np.maximum(fits.gaps, gaps)), hbic, ties[-1]
+    )
 
 
-def _by_hbic(data: Standardised, coefs: Floats, const_hbic: float) -> tuple[Floats, int]:
-    """Return the HBIC of each fit, and the position of the chosen one."""
+def _refits(model: TFRE, data: Standardised, coefs: Floats) -> tuple[Floats, Floats]:
+    """Return the unpenalised fit on each row's support, and its gap."""
+    supports, which = np.unique(coefs != 0, axis=0, return_inverse=True)
+    refits, gaps = np.zeros(supports.shape), np.zeros(len(supports))
+    for k in np.flatnonzero(supports.any(axis=1)):
+        on = np.flatnonzero(supports[k])
+        problem = rank_problem(model, data)._replace(X=data.X[:, on])
+        fit = exact.solve_each(problem, [np.zeros(on.size)], model.tol, model.max_iter)
+        refits[k, on], gaps[k] = fit.coefs[0], fit.gaps[0]
+    return refits[which.ravel()], gaps[which.ravel()]
+
+
+def _by_hbic(
+    data: Standardised, coefs: Floats, sizes: Ints, const_hbic: float
+) -> tuple[Floats, list[int]]:
+    """Return the HBIC of each fit, and the positions of the best of those under the cap."""
     n, p = data.size, data.X.shape[1]
     y, residuals = narrowed_residuals(data.y, coefs @ data.X.T)
-    rows, sizes = Rows.of(data.weights), np.count_nonzero(coefs, axis=1)
+    rows = Rows.of(data.weights)
     # Below the solver's accuracy, all perfect fits are equally good.
     floor = max(1e-7 * dispersion(y, rows), 1e-300)
     losses = np.maximum([dispersion(e, rows) for e in residuals], floor)
@@ -164,4 +193,4 @@ def _by_hbic(data: Standardised, coefs: Floats, const_hbic: float) -> tuple[Floa
     hbic = np.log(losses) + np.log(max(n * (n - 1), 1)) + price * sizes
     cap = max(n / np.log(max(n, 3)) if p > n / 2 else p, sizes.min())
     excess = np.where(sizes <= cap, hbic, np.inf)
-    return hbic, int(np.argmax(excess <= excess.min() + _TIE))
+    return hbic, np.flatnonzero(excess <= excess.min() + _TIE).tolist()

@@ -130,13 +130,17 @@ def _linear_programme(
     ]
     upper = np.concatenate([pairs.w, np.full(n, np.inf), m * lam])
     lower = np.where(positive & (np.arange(upper.size) >= m), -np.inf, -upper)
-    result = linprog(
-        np.concatenate([np.zeros(m), -y, np.zeros(p)]),
-        A_eq=sparse.block_array(rows),
-        b_eq=np.zeros(n + p),
-        bounds=np.column_stack([lower, upper]),
-    )
-    if not result.success:
+    for method in "highs", "highs-ipm":  # the simplex method fails on one fit in a few thousand
+        result = linprog(
+            np.concatenate([np.zeros(m), -y, np.zeros(p)]),
+            A_eq=sparse.block_array(rows),
+            b_eq=np.zeros(n + p),
+            bounds=np.column_stack([lower, upper]),
+            method=method,
+        )
+        if result.success:
+            break
+    else:
         raise RuntimeError(f"HiGHS could not solve the sampled problem: {result.message}")
     beta = -result.eqlin.marginals[n:]
     beta[pulls(beta, positive) * products(X, y)[1] < 1e-11] = 0.0

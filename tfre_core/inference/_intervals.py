@@ -1,0 +1,131 @@
+"""Confidence intervals by inverting a rank test."""
+
+import warnings
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from tqdm import tqdm
+
+from .._support import require
+from .._support.suggest import nearest, some
+from ..estimators.rank_lasso import RankLasso
+from ..solvers.centred import dense
+from ..solvers.compiled import Floats, terminal
+from ..solvers.rank.outliers import typical_deviation
+from ._controls import Controls
+from ._inversion import flattening, invert
+
+_FEWEST = 10  # rows
+_MANY_TIES = 0.05  # the chance that two responses are equal
+
+
+def rank_intervals(
+    X: ArrayLike,
+    y: ArrayLike,
+    features: Any = None,
+    *,
+    level: float = 0.95,
+    random_state: Any = 0,
+) -> pd.DataFrame:
+    """Return an estimate, a confidence interval and a p-value for each feature, selected or not.
+
+    To test βⱼ = b, it correlates the ranks of the residuals at b with the part of column j that
+    the others do not explain. The interval is the values that pass. The intervals hold one at a
+    time, and approximately. They assume a linear model, and independent rows with one law of
+    noise, whose tails may be as heavy as you like.
+
+    With p ≤ n/2 all the other features are fitted. Otherwise only those that :class:`TFRE`
+    selects are, and coverage suffers where it misses some. In simulations at 100 × 400, 95%
+    intervals covered 0.96 with three strong features and normal noise. For true features that fell
+    to 0.86 under Cauchy noise, to 0.90 with five more weak ones, and to 0.69–0.80 with twenty. It
+    was 0.92 on 400 real markers, and 0.89 for a feature on which the noise's spread depended.
+
+    Parameters
+    ----------
+    X : array-like or sparse matrix of shape (n, p)
+        A sparse matrix is made dense.
+    y : array-like of shape (n,)
+        If many values tie, they are first spread at random over the least gap between two
+        values, with a warning.
+    features : name, position or list of them, optional
+        By default, all.
+    level : float
+        The confidence level, between 0 and 1.
+    random_state : int, Generator or None
+
+    Returns
+    -------
+    DataFrame
+        ``estimate``, ``low`` and ``high``, in the data's units, and the ``p_value`` of a zero
+        coefficient. An interval may be unbounded, with a warning. If other columns reproduce a
+        feature's, it has no estimate, and its p-value is one.
+
+    Examples
+    --------
+    >>> from tfre_core.datasets import load_prostate
+    >>> from tfre_core.inference import rank_intervals
+    >>> found = rank_intervals(*load_prostate(), ["lcavol", "gleason"])
+    >>> (found["low"] > 0).tolist()
+    [True, False]
+    """
+    require.number("level", level, above=0, below=1)
+    data = RankLasso(random_state=random_state)._read(X, y, None)
+    names, rng = data.names, require.generator(random_state)
+    wanted = _positions(features, names)
+    if data.y.size < _FEWEST or not np.ptp(data.y):
+        raise ValueError(f"Intervals need at least {_FEWEST} rows, and a response that varies.")
+    unit = typical_deviation(data.y, data.weights)
+    response = (_spread_ties(data.y, rng) - np.median(data.y)) / unit
+    controls, rows = Controls(dense(data.X), response, rng), []
+    share = flattening(controls)
+    for j in tqdm(wanted, "intervals", file=terminal(), leave=False, disable=None, delay=2):
+        if (direction := controls.direction(j)) is None:
+            rows.append([np.nan, -np.inf, np.inf, 1.0])
+        else:
+            *ends, p_value = invert(controls, j, direction, level, share)
+            rows.append([*(np.array(ends) * unit / data.scales[j]), p_value])
+    index = pd.Index([names[j] for j in wanted], name="feature")
+    found = pd.DataFrame(rows, index, ["estimate", "low", "high", "p_value"], float)
+    lost, wide = found["estimate"].isna(), np.isinf(found["high"] - found["low"])
+    for which, cause in (
+        (lost, "The data cannot separate these from other features, or from a constant"),
+        (wide & ~lost, "Too few rows bear on these features"),
+    ):
+        if which.any():
+            listed = some(list(index[which]))
+            warnings.warn(f"{cause}, so their intervals are unbounded: {listed}.", stacklevel=2)
+    return found
+
+
+def _positions(features: Any, names: list[str]) -> list[int]:
+    if features is None:
+        return list(range(len(names)))
+    positions = []
+    for feature in [features] if np.isscalar(features) else features:
+        if isinstance(feature, str):
+            if feature not in names:
+                raise ValueError(f"There is no feature {feature!r}. {nearest(feature, names)}")
+            positions.append(names.index(feature))
+        elif isinstance(feature, bool) or not isinstance(feature, Integral):
+            raise TypeError(f"features takes names or positions; got {feature!r}.")
+        elif 0 <= int(feature) < len(names):
+            positions.append(int(feature))
+        else:
+            raise ValueError(f"The features' positions are 0 to {len(names) - 1}; got {feature}.")
+    return positions
+
+
+def _spread_ties(y: Floats, rng: np.random.Generator) -> Floats:
+    """Tied responses make the statistic jump at zero, which would shrink an interval to a point."""
+    values, counts = np.unique(y, return_counts=True)
+    if counts @ (counts - 1.0) <= _MANY_TIES * y.size * (y.size - 1):
+        return y
+    warnings.warn(
+        f"Many responses tie, {counts.max() / y.size:.0%} of them at {values[counts.argmax()]:g}. "
+        "The intervals assume continuous noise, so they may be too narrow and too near zero.",
+        stacklevel=3,
+    )
+    return y + np.diff(values).min() * rng.uniform(-0.5, 0.5, y.size)
