@@ -7,11 +7,13 @@ parts:
       - file: book/ao
       - file: book/soft_threshold
       - file: book/tfre
+      - file: book/tfre_paper
       - file: book/msp
   - caption: In practice
     chapters:
       - file: book/index_tracking
       - file: book/comparison
+      - file: book/inference
   - caption: Coursework
     chapters:
       - file: book/assignments

@@ -80,6 +80,14 @@ def test_what_cannot_be_separated_is_unbounded(shape, kind):
     assert (found["p_value"].iloc[lost] == 1).all()
 
 
+def test_a_total_of_many_items_is_unbounded_with_nearly_as_many_columns_as_rows():
+    X, y = draw(60, 50)
+    X[:, 0] = X[:, 1:31].sum(axis=1)
+    with pytest.warns(UserWarning, match="cannot separate"):
+        found = rank_intervals(X, y, [0, 30, 31])
+    assert np.isinf(found["low"]).tolist() == [True, True, False]
+
+
 @pytest.mark.parametrize("shape", [(80, 12), (50, 70)])
 def test_a_near_duplicate_is_wide(shape):
     X, y = draw(*shape)

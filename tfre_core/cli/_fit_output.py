@@ -95,8 +95,9 @@ def as_text(result: Result) -> str:
     if intervals:
         story = (
             "The estimates and their 95% intervals come from ranks, whatever the method, and are "
-            "not shrunk. They hold one at a time: about one in twenty misses. p_adjusted allows "
-            f"for testing all {len(coef):,} features, by Holm's method. The test that no feature "
+            "not shrunk. They hold one at a time, for a feature that you named beforehand. Among "
+            "those that the data picked out, more miss: judge them by p_adjusted, which allows for "
+            f"testing all {len(coef):,} features, by Holm's method. The test that no feature "
             f"matters has p = {result['signal_p_value']:.2g}."
         )
         lines += ["", textwrap.fill(story, 80)]

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import qr
 
 from ..estimators.rank_lasso import RankLasso
@@ -35,6 +36,14 @@ def _independent(X: Floats, at: Ints) -> Ints:
     return np.sort(at[order[: np.sum(np.abs(R.diagonal()) > _NOTHING * np.sqrt(len(X)))]])
 
 
+def _reproduced(X: Floats) -> NDArray[np.bool_]:
+    """Mark each column that is a combination of the others."""
+    kept, lost = _independent(X, np.arange(X.shape[1])), np.ones(X.shape[1], bool)
+    recipes = np.linalg.lstsq(X[:, kept], np.delete(X, kept, axis=1))[0]
+    lost[kept] = np.abs(recipes).max(axis=1, initial=0) > 100 * _NOTHING
+    return lost
+
+
 class Controls:
     """An unpenalised rank fit on standardised columns: on all of them, or on TFRE's choice."""
 
@@ -48,21 +57,17 @@ class Controls:
         if self.support.size:
             self.coef[self.support] = RankLasso(0).fit(X[:, self.support], y).coef_
         self.residuals, self.inverse = y - X @ self.coef, np.linalg.pinv(X[:, self.support])
-        if self.complete:
-            # A column that is left out is a combination of some kept ones, and spoils those too.
-            recipes = self.inverse @ np.delete(X, self.support, axis=1)
-            self.shared = np.abs(recipes).max(axis=1, initial=0) > 100 * _NOTHING
-        else:
-            self.dummies = np.flatnonzero(((X.min(axis=0) == X) | (X.max(axis=0) == X)).all(axis=0))
+        # With more columns than rows every one is a combination of others, in a dense way.
+        self.lost = _reproduced(X) if p < n - 1 else np.zeros(p, bool)
+        self.dummies = np.flatnonzero(((X.min(axis=0) == X) | (X.max(axis=0) == X)).all(axis=0))
 
     def direction(self, j: int) -> Direction | None:
         """Return None if other columns reproduce this one."""
-        if not self.complete:
-            return None if self._completes_a_factor(j) else self._among_many(j)
-        (place,) = np.nonzero(self.support == j)
-        if not place.size or self.shared[place[0]]:
+        if self.lost[j]:
             return None
-        return self.within_support(place[0])
+        if self.complete:
+            return self.within_support(int(np.searchsorted(self.support, j)))
+        return None if self._completes_a_factor(j) else self._among_many(j)
 
     def within_support(self, place: int) -> Direction:
         """Return what the rest of the support leaves of one of its columns."""

@@ -43,6 +43,10 @@ def rank_intervals(
     to 0.86 under Cauchy noise, to 0.90 with five more weak ones, and to 0.69–0.80 with twenty. It
     was 0.92 on 400 real markers, and 0.89 for a feature on which the noise's spread depended.
 
+    The level is for a feature that was named before y was seen. A null feature that a fit selected
+    looks real by the same luck, and its interval mostly misses zero: adjust the p-values for all
+    the features to judge it. With p ≥ n − 1, a column that is the sum of many can go unnoticed.
+
     Parameters
     ----------
     X : array-like or sparse matrix of shape (n, p)

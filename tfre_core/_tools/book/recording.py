@@ -43,6 +43,7 @@ RECIPES = {
         for k in ("1", "2", "3", "4", "S1", "S2", "S3", "S4", "S6")
     },
     "coverage": Recipe("inference", "run_coverage", {}, reads_file=False),
+    "selected": Recipe("inference", "run_selected", {}, reads_file=False),
     "signal_level": Recipe("inference", "run_level", {}, reads_file=False),
     "table_5": Recipe("tfre_paper", "run_halves", {"response": "trim32"}),
     "unstated_settings": Recipe("tfre_paper", "run_settings", {}, reads_file=False),
