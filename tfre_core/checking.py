@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from tfre_core import ShootingLasso
 from tfre_core._support.counting import growth
 from tfre_core.datasets import DecoyDesign, Design
+from tfre_core.estimators.shooting import ShootingLasso
 
 __all__ = ["by_hand", "expect"]
 

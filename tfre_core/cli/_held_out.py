@@ -3,8 +3,9 @@
 import warnings
 from typing import Any
 
-from tfre_core import ShootingLasso, compare
+from tfre_core._comparing.nested import compare
 from tfre_core._comparing.rows import Rows
+from tfre_core.estimators.shooting import ShootingLasso
 
 _MATERIAL = 0.2  # the excess over the lasso's error below which a gap is not worth a notice
 

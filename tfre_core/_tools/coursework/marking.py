@@ -16,13 +16,13 @@ from nbformat import NotebookNode
 from nbgrader.api import MissingEntry
 from nbgrader.utils import parse_utc
 
-from tfre_core import ShootingLasso
 from tfre_core._support.saving import write_whole
 from tfre_core._tools.book import assignments, storage
 from tfre_core._tools.book.assignments import error_of, role
 from tfre_core._tools.coursework import running, submissions
 from tfre_core._tools.coursework.course import Course
 from tfre_core._tools.errors import BookError, UsageError
+from tfre_core.estimators.shooting import ShootingLasso
 
 _KEY = "tfre_marking"  # in a marked notebook's metadata: what was marked, and the notes
 _RULES = 2  # raise this when the same work could earn other marks, so that it is run again
