@@ -106,8 +106,9 @@ def test_plain_papermill_takes_a_list(folder):
         o.get("data", {}).get("text/plain", "")
         for _, o in storage.outputs(storage.read(folder / "out.ipynb"))
     ]
-    assert "ridge" in "".join(shown)
-    assert "SCAD" not in "".join(shown)
+    (report,) = [text for text in shown if "clearly helps" in text]
+    assert "ridge" in report
+    assert "SCAD" not in report
 
 
 def quoted(chapter, **values):
