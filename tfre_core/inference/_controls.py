@@ -24,8 +24,10 @@ class Direction(NamedTuple):
     degrees_of_freedom: int
 
 
-def _size(v: Floats) -> float:
-    return float(np.sqrt(v @ v / v.size))
+def _spans(columns: Floats, x: Floats) -> bool:
+    """Say whether x is a combination of the columns."""
+    e = x - columns @ unpenalised(columns, x)
+    return bool(np.sqrt(e @ e / e.size) < _NOTHING)
 
 
 def _independent(X: Floats, at: Ints) -> Ints:
@@ -81,7 +83,7 @@ class Controls:
             return False
         x, others = self.X[:, j], self.X[:, self.dummies]
         apart = others[:, ~(others[x > 0] > 0).any(axis=0)]
-        return apart.shape[1] < x.size - 2 and _size(x - apart @ unpenalised(apart, x)) < _NOTHING
+        return apart.shape[1] < x.size - 2 and _spans(apart, x)
 
     def _among_many(self, j: int) -> Direction | None:
         """Remove the support and the column's close relatives whole, and the rest by a lasso."""
@@ -105,6 +107,6 @@ class Controls:
         level = np.array([_SHARE * sizes[j] * np.sqrt(2 * np.log(p) / n)])
         others = solve_path(rest, x, level, Penalty.lasso(np.ones(p)), 1e-8, 1000).coefs[0]
         used = rest[:, others != 0]
-        if used.shape[1] < left and _size(x - used @ unpenalised(used, x)) < _NOTHING:
+        if used.shape[1] < left and _spans(used, x):
             return None
         return Direction(x, x - rest @ others, int(left))

@@ -11,7 +11,6 @@ from tfre_core._support.saving import write_whole
 from tfre_core._tools.coursework import downloads, filing, roster, submissions
 from tfre_core._tools.coursework.course import Course
 from tfre_core._tools.coursework.downloads import Upload, Uploader
-from tfre_core._tools.coursework.submissions import parse
 from tfre_core._tools.errors import UsageError
 
 
@@ -54,7 +53,7 @@ class _Class:
 
     def owners(self, upload: Upload) -> set[str]:
         """Return the students whose personal seed is in a notebook."""
-        seeds = submissions.seeds(parse(upload.content) or [])
+        seeds = submissions.seeds(upload.cells or [])
         return {self.by_seed[seed] for seed in seeds if seed in self.by_seed}
 
     def student(self, uploader: Uploader, owners: set[str], others: set[str]) -> str:
@@ -87,7 +86,7 @@ def _list(students: set[str], word: str = "and") -> str:
 
 
 def _assignment(upload: Upload, masters: dict[str, NotebookNode]) -> str:
-    if (cells := parse(upload.content)) is None:
+    if (cells := upload.cells) is None:
         found = [n for n in masters if re.match(rf"(?i){re.escape(n)}(?![a-z])", upload.name)]
     else:
         found = [name for name, master in masters.items() if submissions.belongs(cells, master)]

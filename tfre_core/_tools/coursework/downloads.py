@@ -10,11 +10,11 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from tfre_core._tools.coursework.submissions import LARGEST
+from tfre_core._tools.coursework.submissions import LARGEST, Cell, parse
 from tfre_core._tools.errors import UsageError
 
 MOST_FILES, MOST_BYTES = 10_000, 1_000_000_000  # unpacked, and with any archives inside
@@ -42,6 +42,11 @@ class Upload:
     time: float
     late: bool
     content: bytes
+
+    @cached_property
+    def cells(self) -> list[Cell] | None:
+        """Its cells, or None if it is not a sound notebook."""
+        return parse(self.content)
 
 
 class _Entry(NamedTuple):

@@ -9,7 +9,7 @@ from nbformat import NotebookNode
 
 from tfre_core._tools.coursework import submissions
 from tfre_core._tools.coursework.downloads import Upload
-from tfre_core._tools.coursework.submissions import RECEIPT, RESERVED, SUPERSEDED, parse, work
+from tfre_core._tools.coursework.submissions import RECEIPT, RESERVED, SUPERSEDED, work
 
 
 def _digest(content: bytes) -> str:
@@ -26,10 +26,10 @@ class Folder:
 
     def take(self, notebooks: list[Upload], rest: list[Upload], doubts: list[str]) -> str:
         """Make the latest work the notebook to mark, and say what happened."""
-        answers = {u.path: work(parse(u.content), self.master) for u in notebooks}
+        answers = {u.path: work(u.cells, self.master) for u in notebooks}
         best = max(
             notebooks,
-            key=lambda u: (bool(answers[u.path]), parse(u.content) is not None, *_order(u)),
+            key=lambda u: (bool(answers[u.path]), u.cells is not None, *_order(u)),
         )
         proper, before = self.path / f"{self.path.name}.ipynb", submissions.receipt(self.path)
         current, digest = submissions.read(proper), _digest(best.content)
