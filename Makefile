@@ -11,10 +11,17 @@ or later, and this is %d.%d. Run: make PYTHON=/path/to/python3.11' % sys.version
 # Another matplotlib backend would keep the figures out of the outputs that nbval compares.
 unexport MPLBACKEND
 
-.PHONY: book test quick refresh lint
+.PHONY: book pdf lab test quick refresh lint
 
 book: $(READY)
 	$(BIN)/tfre build
+
+pdf: $(READY)
+	$(BIN)/tfre build --no-execute --pdf
+
+lab: $(READY)
+	$(BIN)/tfre notebooks --out notebooks
+	$(BIN)/jupyter lab notebooks
 
 test: lint
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile

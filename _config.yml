@@ -23,8 +23,9 @@ repository:
   url: ""
   branch: main
 
-launch_buttons:
-  binderhub_url: ""
+latex:
+  latex_documents:
+    targetname: book.tex
 
 sphinx:
   extra_extensions:
@@ -46,3 +47,21 @@ sphinx:
     html_show_copyright: false
     myst_heading_anchors: 3
     nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    # In the PDF, printing.py turns the tables and the claims' cards from HTML into LaTeX.
+    nb_mime_priority_overrides: [[latex, text/html, 5]]
+    jblatex_load_imgconverter: false
+    jblatex_show_tocs: false
+    latex_domain_indices: false
+    latex_table_style: [booktabs]
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany,oneside
+      fontpkg: ""
+      fncychap: ""
+      figure_align: H
+      makeindex: ""
+      printindex: ""
+      preamble: \input{preamble}
+      sphinxsetup: hmargin=22mm, vmargin=25mm, verbatimforcewraps

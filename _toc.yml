@@ -2,6 +2,7 @@ format: jb-book
 root: book/intro
 parts:
   - caption: Methods
+    numbered: true
     chapters:
       - file: book/shooting
       - file: book/ao
@@ -10,6 +11,7 @@ parts:
       - file: book/tfre_paper
       - file: book/msp
   - caption: In practice
+    numbered: true
     chapters:
       - file: book/index_tracking
       - file: book/comparison

@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import pandas as pd
+import yaml
 
 from tfre_core._support.formatting import check_digits, fixed
 
@@ -24,8 +25,6 @@ def parsed(value: Any) -> Any:
     >>> parsed("[1.5, 2]"), parsed([1.5, 2])
     ([1.5, 2], [1.5, 2])
     """
-    import yaml
-
     return yaml.safe_load(value) if isinstance(value, str) else value
 
 

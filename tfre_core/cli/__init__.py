@@ -10,12 +10,13 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from tfre_core._tools.errors import BookError, UsageError
-from tfre_core.cli import build, chapters, coursework, fit, record, refresh, run
+from tfre_core.cli import build, chapters, coursework, fit, notebooks, record, refresh, run
 
 __all__ = ["main"]
 
 _COMMANDS = {
     "build": build,
+    "notebooks": notebooks,
     "chapters": chapters,
     "run": run,
     "fit": fit,

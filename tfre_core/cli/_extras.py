@@ -8,13 +8,14 @@ _MODULES = {
     "book": (
         "ipykernel",
         "jupyter_book",
+        "markdownify",
         "papermill",
         "sphinx-mathjax-offline",
         "sphinx_exercise",
         "sphinx_proof",
-        "yaml",
+        "vl_convert",
     ),
-    "teach": ("bs4", "ipykernel", "nbgrader", "papermill", "yaml"),
+    "teach": ("bs4", "ipykernel", "nbgrader", "papermill"),
 }
 
 

@@ -20,15 +20,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-execute", action="store_true", help="render the outputs stored in the notebooks"
     )
+    parser.add_argument("--pdf", action="store_true", help="also write book.pdf; this needs TeX")
 
 
 def run(args: argparse.Namespace) -> None:
     require("book")
-    from tfre_core._tools.book import execution, publishing, rendering, sources, storage
+    from tfre_core._tools.book import (
+        execution,
+        publishing,
+        readers,
+        rendering,
+        sources,
+        storage,
+        typesetting,
+    )
 
     out = args.out.expanduser()
     root = sources.find_root()
     publishing.check_destination(out)
+    if args.pdf:
+        typesetting.check_tex()
     with sources.scratch_copy(root) as copy:
         chapters = sources.find_chapters(copy)
         for number, (name, path) in enumerate(chapters.items(), start=1):
@@ -41,5 +52,10 @@ def run(args: argparse.Namespace) -> None:
             if faults := execution.control_reports(path, storage.read(copy / path)):
                 raise BookError("\n\n".join(faults))
         with step("Rendering the site"):
-            publishing.publish(rendering.render(copy), out)
-    print(f"Open {out / 'index.html'}")
+            site = rendering.render(copy, link_pdf=args.pdf)
+            readers.write(readers.derive(copy, site), site / readers.FOLDER)
+        if args.pdf:
+            with step("Typesetting the PDF"):
+                typesetting.typeset(copy).rename(site / "book.pdf")
+        publishing.publish(site, out)
+    print(f"Open {out / 'index.html'}" + f" or {out / 'book.pdf'}" * args.pdf)

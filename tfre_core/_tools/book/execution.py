@@ -96,7 +96,7 @@ def execute(
 def _inject(notebook: NotebookNode, parameters: dict[str, Any]) -> None:
     """Follow the parameters cell with papermill's cell of new values, each a plain literal."""
     at = next(i for i, c in enumerate(notebook.cells) if "parameters" in c.metadata.get("tags", []))
-    folded = [tag for tag in notebook.cells[at].metadata.tags if tag.startswith("hide-")]
+    folded = [tag for tag in notebook.cells[at].metadata.tags if tag.startswith(("hide-", "setup"))]
     source = "\n".join(f"{name} = {value!r}" for name, value in parameters.items())
     cell = new_code_cell(source, id="injected", metadata={"tags": ["injected-parameters", *folded]})
     notebook.cells.insert(at + 1, cell)

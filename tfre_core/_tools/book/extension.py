@@ -1,4 +1,4 @@
-"""The book's Sphinx extension: the scorecard, the front page and the buttons."""
+"""The book's Sphinx extension: the front page and the buttons. It loads our other extensions."""
 
 import os
 import posixpath
@@ -8,11 +8,11 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from tfre_core._tools.book.assignments import STUDENTS
-from tfre_core._tools.book.scorecard import Scorecard
+from tfre_core._tools.book import readers, rendering, sources
 
 # An address that starts with a scheme, a slash or a fragment is the same from any folder.
 _RELATIVE_ADDRESS = re.compile(r'(\s(?:href|src|action|data-content_root)=")(?![#/"]|\w+:)([^"]+)')
+_ROCKET = "fas fa-rocket"
 
 
 def _write_front_page(app: Sphinx, exception: Exception | None) -> None:
@@ -29,16 +29,43 @@ def _write_front_page(app: Sphinx, exception: Exception | None) -> None:
     Path(app.outdir, "index.html").write_text(_RELATIVE_ADDRESS.sub(rebase, page), encoding="utf-8")
 
 
-def _link_repository(app: Sphinx, config: Any) -> None:
-    """Turn the buttons on once the repository's address is known."""
-    options = config.html_theme_options
-    address = os.environ.get("TFRE_REPOSITORY") or options.get("repository_url")
-    options.update(repository_url=address, use_repository_button=bool(address))
-    options["launch_buttons"] = (
-        {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
-        if address
-        else {}
+def _set_links(app: Sphinx, config: Any) -> None:
+    """Turn on the links that need the repository's address, or the PDF."""
+    address = sources.repository(Path(app.srcdir))
+    # The theme's launch buttons would open the sources, so `_point_buttons` makes ours.
+    config.html_theme_options.update(
+        repository_url=address, use_repository_button=bool(address), launch_buttons={}
     )
+    if os.environ.get(rendering.LINK_PDF):
+        app.tags.add("with_pdf")
+
+
+def _point_buttons(app: Sphinx, name: str, _: str, context: dict[str, Any], doctree: Any) -> None:
+    """Offer the readers' notebook in place of a chapter's source, and the whole book's PDF."""
+    groups = context.get("header_buttons", [])
+    downloads = next((g["buttons"] for g in groups if g.get("label") == "download-buttons"), None)
+    if downloads is None:
+        return
+    if app.tags.has("with_pdf"):
+        url = context["pathto"]("book.pdf", 1)
+        book = {"url": url, "text": "book.pdf", "tooltip": "Download the whole book"}
+        downloads.append({"type": "link", "icon": "fas fa-book", "label": "download-book", **book})
+    if Path(f"{name}.ipynb") not in sources.find_chapters(Path(app.srcdir)).values():
+        return
+    file, branch = f"{posixpath.basename(name)}.ipynb", readers.FOLDER
+    url = context["pathto"](f"{readers.FOLDER}/{file}", 1)
+    downloads[0].update(url=url, tooltip="Download a notebook to read and run")
+    if project := sources.on_github(app.config.html_theme_options["repository_url"]):
+        urls = {
+            "Colab": f"https://colab.research.google.com/github/{project}/blob/{branch}/{file}",
+            "Binder": f"https://mybinder.org/v2/gh/{project}/{branch}?urlpath=lab/tree/{file}",
+        }
+        buttons = [
+            {"type": "link", "url": url, "text": to, "tooltip": f"Open on {to}", "icon": _ROCKET}
+            for to, url in urls.items()
+        ]
+        launch = {"tooltip": "Run this chapter", "icon": _ROCKET, "label": "launch-buttons"}
+        groups.insert(0, {"type": "group", "buttons": buttons, **launch})
 
 
 def _tidy_page(app: Sphinx, name: str, _: str, context: dict[str, Any], doctree: Any) -> None:
@@ -48,9 +75,6 @@ def _tidy_page(app: Sphinx, name: str, _: str, context: dict[str, Any], doctree:
         for script in context["script_files"]
         if "thebe" not in f"{script.filename}{script.attributes.get('body', '')}".lower()
     ]
-    if name.startswith(f"{STUDENTS.as_posix()}/"):  # these notebooks are not in the repository
-        buttons = context.get("header_buttons", [])
-        buttons[:] = [button for button in buttons if button.get("label") != "launch-buttons"]
 
 
 def _plain_bars(
@@ -62,10 +86,12 @@ def _plain_bars(
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    app.add_directive("scorecard", Scorecard)
+    for module in ("scorecard", "cells", "printing"):
+        app.setup_extension(f"{__package__}.{module}")
     app.setup_extension("sphinx.ext.autodoc")
     app.connect("autodoc-process-docstring", _plain_bars, priority=100)
-    app.connect("config-inited", _link_repository, priority=100)
+    app.connect("config-inited", _set_links, priority=100)
     app.connect("html-page-context", _tidy_page, priority=900)
+    app.connect("html-page-context", _point_buttons, priority=900)
     app.connect("build-finished", _write_front_page)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

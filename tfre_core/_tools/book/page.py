@@ -20,15 +20,12 @@ def standalone(
 
     ``record`` holds tables of names and values, by heading, to go at the end.
     """
-    page = site / chapter.with_suffix(".html")
-    soup = _parse(page)
-    article = soup.select_one("article.bd-article")
-    for unwanted in article.select("a.headerlink, script"):
-        unwanted.decompose()
+    page, article = site / chapter.with_suffix(".html"), with_references(site, chapter)
+    for number in article.select(".section-number"):
+        number.decompose()
     for image in article.select("img[src]"):
         content = base64.b64encode((page.parent / image["src"]).read_bytes()).decode()
         image["src"] = f"data:image/png;base64,{content}"
-    references = _references(article, page.with_name("bibliography.html"))
     for link in article.select('a:not([href^="#"], [href^="https://"])'):
         link.unwrap()
     # The site folds with a script. A browser can do it alone.
@@ -40,7 +37,18 @@ def standalone(
     article.h1.insert_after(BeautifulSoup(f'<p class="notice">{escape(notice)}</p>', "html.parser"))
     mathjax = next(site.rglob("tex-svg.js")).read_text(encoding="utf-8")
     scripts = f"<script>{_MATHJAX}</script><script>{mathjax}</script>"
-    return document(title, f"{article}\n{references}\n{_record(record)}\n{scripts}")
+    return document(title, f"{article}\n{_record(record)}\n{scripts}")
+
+
+def with_references(site: Path, chapter: Path) -> Any:
+    """Return a chapter's article, without the site's scripts and with the works that it cites."""
+    page = site / chapter.with_suffix(".html")
+    article = _parse(page).select_one("article.bd-article")
+    for unwanted in article.select("a.headerlink, script"):
+        unwanted.decompose()
+    references = _references(article, page.with_name("bibliography.html"))
+    article.append(BeautifulSoup(references, "html.parser"))
+    return article
 
 
 def document(title: str, body: str) -> str:

@@ -3,9 +3,11 @@
 import re
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 from docutils import nodes
 from nbformat import NotebookNode
+from sphinx.application import Sphinx
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
@@ -44,17 +46,16 @@ class Scorecard(SphinxDirective):
 
     def _section(self, path: Path, title: str, records: list[Record]) -> nodes.section:
         docname = path.with_suffix("").as_posix()
-        page = self.env.app.builder.get_relative_uri(self.env.docname, docname)
         heading, _ = self.state.inline_text(title, self.lineno)
         head = _row([[nodes.paragraph(text=label)] for label in _COLUMNS])
         group = nodes.tgroup(cols=len(_COLUMNS))
-        group += [nodes.colspec(colwidth=1) for _ in _COLUMNS]
+        group += [nodes.colspec(colwidth=width) for width in (36, 64)]
         group += nodes.thead("", head)
-        group += nodes.tbody("", *(_claim_row(record, page) for record in records))
+        group += nodes.tbody("", *(_claim_row(record, docname) for record in records))
         return nodes.section(
             "",
             nodes.title("", "", *heading),
-            nodes.table("", group, classes=["scorecard", "colwidths-auto"]),
+            nodes.table("", group, classes=["scorecard", "colwidths-given", "longtable"]),
             ids=[nodes.make_id(f"claims-{path.stem}")],
         )
 
@@ -72,8 +73,8 @@ def _totals(verdicts: Counter[str]) -> nodes.paragraph:
     return nodes.paragraph("", "", nodes.strong(text=text))
 
 
-def _claim_row(record: Record, page: str) -> nodes.row:
-    link = nodes.reference("", record["title"], internal=True, refuri=f"{page}#{record['anchor']}")
+def _claim_row(record: Record, chapter: str) -> nodes.row:
+    link = nodes.reference("", record["title"], internal=True, claim=(chapter, record["anchor"]))
     verdict = f"{MARKS[record['verdict']]}\N{NO-BREAK SPACE}{record['verdict']}"
     claim = [
         nodes.paragraph("", "", link),
@@ -98,3 +99,17 @@ def _small(text: str) -> nodes.paragraph:
 
 def _row(cells: list[list[nodes.paragraph]]) -> nodes.row:
     return nodes.row("", *(nodes.entry("", *cell) for cell in cells))
+
+
+def _link_claims(app: Sphinx, tree: nodes.document, name: str) -> None:
+    """Give the links their addresses, which differ between the site and the PDF."""
+    for link in tree.findall(nodes.reference):
+        if "claim" in link:
+            chapter, anchor = link["claim"]
+            link["refuri"] = f"{app.builder.get_relative_uri(name, chapter)}#{anchor}"
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.add_directive("scorecard", Scorecard)
+    app.connect("doctree-resolved", _link_claims)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

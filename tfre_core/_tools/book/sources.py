@@ -1,5 +1,7 @@
 """Find the book's sources and its chapters."""
 
+import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,6 +35,19 @@ def _is_root(folder: Path) -> bool:
         and (folder / "book").is_dir()
         and b"tfre_core._" in (folder / "_config.yml").read_bytes()
     )
+
+
+def repository(root: Path) -> str:
+    """Return the repository's address, or nothing while it is not set."""
+    settings = yaml.safe_load((root / "_config.yml").read_bytes()).get("repository") or {}
+    address = os.environ.get("TFRE_REPOSITORY") or settings.get("url") or ""
+    return address.strip().rstrip("/").removesuffix(".git")
+
+
+def on_github(address: str) -> str | None:
+    """Return ``OWNER/NAME``, if the repository is on GitHub."""
+    found = re.fullmatch(r"https://github\.com/([^/]+/[^/]+)", address)
+    return found[1] if found else None
 
 
 def find_chapters(root: Path) -> dict[str, Path]:

@@ -9,16 +9,20 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from ._sliders import Slider, explore
+
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .estimators.path import Path
-    from .estimators.rules import Tuning
-    from .estimators.tfre import TFRE
+    from ..estimators.path import Path
+    from ..estimators.rules import Tuning
+    from ..estimators.tfre import TFRE
 
 __all__ = [
+    "Slider",
     "coefficient_paths",
     "compare_methods",
+    "explore",
     "hbic_curve",
     "plain_ticks",
     "style",

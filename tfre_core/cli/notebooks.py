@@ -1,0 +1,34 @@
+"""Write the chapters as notebooks that read well, and run, in plain Jupyter."""
+
+import argparse
+from pathlib import Path
+
+from tfre_core.cli._extras import require
+from tfre_core.cli._progress import step
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("notebooks"),
+        metavar="DIR",
+        help="where to put them; one that you have changed is kept (default: %(default)s)",
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    require("book")
+    from tfre_core._tools.book import publishing, readers, rendering, sources
+
+    out = args.out.expanduser()
+    root = sources.find_root()
+    publishing.check_writable(out)
+    with sources.scratch_copy(root) as copy, step("Resolving the references"):
+        notebooks = readers.derive(copy, rendering.render(copy))
+    kept = readers.write(notebooks, out)
+    for path in kept:
+        print(
+            f"Kept {path}, which has your changes. For a fresh copy, rename it and run this again."
+        )
+    print(f"Up to date in {out}: {len(notebooks) - len(kept)} of {len(notebooks)} notebooks.")
