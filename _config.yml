@@ -49,18 +49,18 @@ sphinx:
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
-    # In the PDF, printing.py turns the tables and the claims' cards from HTML into LaTeX.
+    # In the PDF, our extension turns the tables and the claims' cards from HTML into LaTeX.
     nb_mime_priority_overrides: [[latex, text/html, 5]]
     jblatex_load_imgconverter: false
     jblatex_show_tocs: false
     latex_domain_indices: false
-    latex_table_style: [booktabs]
     latex_elements:
       papersize: a4paper
       extraclassoptions: openany,oneside
       fontpkg: ""
       fncychap: ""
       figure_align: H
+      tableofcontents: \sphinxtableofcontents\chapter*{Preface}\markboth{Preface}{Preface}
       makeindex: ""
       printindex: ""
       preamble: \input{preamble}

@@ -34,6 +34,7 @@ parts:
   - caption: Manual
     chapters:
       - file: book/manual/building
+      - file: book/manual/formats
       - file: book/manual/rerunning
       - file: book/manual/data_files
       - file: book/manual/fitting

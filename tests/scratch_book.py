@@ -6,12 +6,15 @@ import sys
 from pathlib import Path
 
 import nbformat
+import pytest
 from nbformat.v4 import new_code_cell as code
 from nbformat.v4 import new_markdown_cell as prose
 
 ROOT = Path(__file__).resolve().parents[1]
 
-__all__ = ["ROOT", "code", "make_book", "nbval", "prose", "snapshot"]
+__all__ = ["ROOT", "code", "make_book", "nbval", "needs_tex", "prose", "snapshot"]
+
+needs_tex = pytest.mark.skipif(not shutil.which("xelatex"), reason="there is no TeX on the path")
 
 
 def make_book(root, **chapters):

@@ -10,18 +10,22 @@ permissions:
 jobs:
   build:
     runs-on: ubuntu-latest
-    timeout-minutes: 60
+    timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: bash .ci/run
         env:
           TFRE_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
+      - uses: actions/upload-artifact@v7
+        with:
+          name: notebooks
+          path: _build/html/notebooks
 
   publish:
     if: github.event_name == 'push' && github.ref == 'refs/heads/main'
@@ -36,4 +40,29 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
+
+  # Colab and Binder open only what is in a repository, so the readers' notebooks get a branch.
+  notebooks:
+    needs: publish
+    runs-on: ubuntu-latest
+    concurrency: notebooks
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/download-artifact@v8
+        with:
+          name: notebooks
+      - env:
+          GH_TOKEN: ${{ github.token }}
+          ADDRESS: ${{ github.server_url }}/${{ github.repository }}
+        run: |
+          echo "python-3.11" > runtime.txt
+          echo "tfre-core @ git+$ADDRESS@$GITHUB_SHA" > requirements.txt
+          git init --quiet --initial-branch notebooks
+          git add .
+          git -c user.name="github-actions[bot]" \
+              -c user.email="41898282+github-actions[bot]@users.noreply.github.com" \
+              commit --quiet --message "Derive the readers' notebooks from $GITHUB_SHA"
+          gh auth setup-git
+          git push --force "$ADDRESS" notebooks

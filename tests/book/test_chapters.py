@@ -43,6 +43,20 @@ def test_every_figure_has_a_caption_and_alt_text(notebook):
             assert options.get("image", {}).get("alt"), f"cell {index + 1} has no alt text"
 
 
+def test_the_code_of_a_claim_is_folded(notebook):
+    for index, cell in enumerate(notebook.cells):
+        if cell.cell_type == "code" and re.search(r"Claim\(|\.judge\(", cell.source):
+            assert "hide-input" in cell.metadata.get("tags", []), f"cell {index + 1}"
+
+
+def test_the_first_chapter_links_each_helper_before_it_shows_it():
+    cells = storage.read(ROOT / CHAPTERS["shooting"]).cells
+    shown = [cell for cell in cells if not cell.metadata.get("tags")]
+    for name in ("Design", "run_study", "summarise", "quote", "parsed", "table"):
+        use = next(i for i, cell in enumerate(shown) if f"{name}(" in cell.source)
+        assert any(re.search(rf"`~tfre_core\.\w+\.{name}`", c.source) for c in shown[:use]), name
+
+
 def test_at_least_four_exercises_each_have_a_solution(notebook):
     text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     options = re.findall(r"\{exercise(?:-start)?\}.*\n((?::\w+:.*\n)*)", text)

@@ -4,40 +4,77 @@ import json
 import os
 import subprocess
 import sys
+import unicodedata
 import zipfile
 
 import pytest
-from scratch_book import ROOT
+from pypdf import PdfReader
+from scratch_book import ROOT, needs_tex
 
+from tfre_core._tools.book import storage
+from tfre_core._tools.book.sources import find_chapters
 from tfre_core.datasets import load_prostate
 
 pytestmark = pytest.mark.slow
 
 
-def test_the_commands_work_from_the_wheel_in_an_empty_folder(tmp_path):
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
     from hatchling.builders.wheel import WheelBuilder
 
-    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
-    zipfile.ZipFile(wheel).extractall(tmp_path / "installed")
-    (work := tmp_path / "work").mkdir()
-    features, response = load_prostate()
-    features.assign(y=response).to_csv(work / "t.csv", index=False)
+    folder = tmp_path_factory.mktemp("wheel")
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(folder), versions=["standard"])
+    zipfile.ZipFile(wheel).extractall(folder / "installed")
+    return folder / "installed"
 
-    def tfre(command):
+
+@pytest.fixture
+def tfre(installed, tmp_path):
+    def run(command):
         program = (
             "import sys, tfre_core.cli as cli; assert 'installed' in cli.__file__; "
             "sys.exit(cli.main())"
         )
-        env = os.environ | {"PYTHONPATH": str(tmp_path / "installed")}
+        env = os.environ | {"PYTHONPATH": str(installed)}
         arguments = [sys.executable, "-c", program, *command.split()]
-        return subprocess.run(
-            arguments, cwd=work, env=env, check=True, capture_output=True, text=True
-        )
+        done = subprocess.run(arguments, cwd=tmp_path, env=env, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done
 
+    return run
+
+
+def test_a_table_is_fitted_and_compared_in_an_empty_folder(tfre, tmp_path):
+    features, response = load_prostate()
+    features.assign(y=response).to_csv(tmp_path / "t.csv", index=False)
     fitted = tfre("fit t.csv --response y --method lasso --json")
     assert json.loads(fitted.stdout)["p"] == 8
     assert fitted.stderr.count("compiling") == 1
     tfre(
         "run comparison -p data t.csv -p response y -p skip AO,TFRE,MSP,SCAD,MCP -p replications 1"
     )
-    assert "data:image/png" in (work / "runs" / "comparison.html").read_text(encoding="utf-8")
+    assert "data:image/png" in (tmp_path / "runs" / "comparison.html").read_text(encoding="utf-8")
+
+
+@needs_tex
+def test_the_whole_book_is_built_with_its_pdf_and_notebooks(tfre, tmp_path):
+    tfre("build --no-execute --pdf --out site")
+    site, chapters = tmp_path / "site", find_chapters(ROOT)
+    assert {path.stem for path in (site / "notebooks").iterdir()} == set(chapters)
+    assert (site / "_static" / "sliders.js").is_file()
+    assert 'href="book.pdf"' in (site / "index.html").read_text(encoding="utf-8")
+
+    def letters(text):
+        return "".join(filter(str.isalpha, unicodedata.normalize("NFKC", text)))
+
+    pages = [page.extract_text() for page in PdfReader(site / "book.pdf").pages]
+    text = letters("".join(pages))
+    for notebook in (storage.read(ROOT / path) for path in chapters.values()):
+        assert letters(notebook.cells[0].source.splitlines()[0]) in text
+        for _, record in storage.verdicts(notebook):
+            assert letters(f"Claim {record['title']}") in text
+            assert text.count(letters(record["title"])) >= 2  # the scorecard has it too
+    for words in ("Errata of the sources", "Penalized regressions the bridge versus the lasso"):
+        assert letters(words) in text
+    assert text.count(letters("this figure has sliders")) == 5
+    assert not [page for page in pages if "??" in page]

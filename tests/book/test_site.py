@@ -2,6 +2,7 @@
 
 import functools
 import json
+import re
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -22,6 +23,23 @@ PAGES = [
     f"{name}.html" for name in sources._pages(yaml.safe_load((ROOT / "_toc.yml").read_bytes()))
 ]
 REPOSITORY = "https://github.com/owner/name"
+METHODS = ["shooting", "ao", "soft_threshold", "tfre", "msp"]
+PHONE = {"width": 375, "height": 700}
+# With every fold open: what scrolls sideways or hides a part, and what juts out of the article.
+CLIPPED = """selector => {
+    for (const fold of document.querySelectorAll("details")) fold.open = true;
+    for (const fold of document.querySelectorAll(".toggle-hidden"))
+        fold.classList.remove("toggle-hidden");
+    const edge = document.querySelector("article").getBoundingClientRect().right;
+    const hides = e => getComputedStyle(e).overflowX != "visible"
+        && e.clientWidth > 0 && e.scrollWidth > e.clientWidth + 2;
+    return [...document.querySelectorAll(`article :is(${selector})`)]
+        .filter(e => !e.closest("svg *, mjx-container *"))
+        .filter(e => hides(e) || e.getBoundingClientRect().right > edge + 2)
+        .map(e => e.textContent.trim().slice(0, 60));
+}"""
+# On a phone, code, displayed equations and tables of numbers may scroll. Nothing else may.
+ESSENTIAL = "section > p, img, figcaption, .player, .claim-card *, .scorecard *"
 
 
 @pytest.fixture(scope="module")
@@ -69,6 +87,73 @@ def check_content(tab):
 def test_every_page_loads_whole(tab, address, name):
     tab.goto(address + name)
     check_content(tab)
+    assert tab.evaluate(CLIPPED, "*") == []
+    tab.set_viewport_size(PHONE)
+    tab.wait_for_function("document.querySelector('article').clientWidth < 375")
+    assert tab.evaluate(CLIPPED, ESSENTIAL) == []
+    assert tab.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+
+@pytest.mark.parametrize("part", ["div.math mjx-container", ".cell_input pre", ".dataframe td"])
+def test_the_search_for_clipping_finds_it(tab, address, part):
+    tab.goto(address + "book/ao.html")
+    check_content(tab)
+    widen = "e => e.insertAdjacentHTML('beforeend', `<nobr>${'wide '.repeat(60)}</nobr>`)"
+    tab.locator(part).first.evaluate(widen)
+    assert tab.evaluate(CLIPPED, "*")
+
+
+@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize(
+    "options", [{}, {"viewport": PHONE, "has_touch": True, "color_scheme": "dark"}], ids=str
+)
+def test_every_slider_moves_its_figure(browser, address, name, options):
+    with guarded_tab(browser, address, **options) as tab:
+        tab.goto(f"{address}book/{name}.html")
+        check_content(tab)
+        figure = tab.locator("figure:has(.player)")
+        expect(figure.locator("img")).to_be_hidden()
+        assert figure.locator("svg").bounding_box()["width"] > 280
+        assert figure.get_by_role("slider").count() == 2
+        for slider in figure.get_by_role("slider").all():
+            expect(slider).to_have_accessible_name(re.compile("[a-z]"))
+            before = drawn(figure)
+            if options:
+                slider.tap(position={"x": 0.4 * slider.bounding_box()["width"], "y": 10})
+                slider.tap(position={"x": slider.bounding_box()["width"] - 2, "y": 10})
+            else:
+                slider.press("ArrowRight")
+            tab.wait_for_timeout(200)
+            assert before
+            assert drawn(figure) not in (before, [])
+
+
+def drawn(figure):
+    marks = figure.locator(".role-mark path")
+    return marks.evaluate_all("marks => marks.map(mark => mark.outerHTML)")
+
+
+def test_a_figure_moves_on_a_page_that_is_opened_from_disk(browser, site):
+    with browser.new_context(offline=True) as context:
+        tab = context.new_page()
+        tab.goto((site / "book" / "ao.html").as_uri())
+        tab.get_by_role("slider", name="correlation").press("Home")
+        # Without correlation AO is the lasso, which keeps the difference 1.3 − 0.8.
+        expect(tab.locator(".player svg")).to_contain_text("0.50 for the lasso, 0.50 for AO")
+
+
+def test_only_a_page_with_sliders_loads_their_library(site):
+    loading = {name for name in PAGES if "vega.js" in (site / name).read_text(encoding="utf-8")}
+    assert loading == {f"book/{name}.html" for name in METHODS}
+    assert (site / "_static" / "vega.js").stat().st_size < 1e6
+
+
+@pytest.mark.parametrize("name", sources.find_chapters(ROOT))
+def test_a_chapter_opens_with_one_fold_and_then_its_first_section(site, name):
+    soup = BeautifulSoup((site / "book" / f"{name}.html").read_bytes(), "html.parser")
+    (fold,) = soup.select("article > section > details")
+    assert "seed: int = 0" in fold.get_text()
+    assert not soup.select("article > section > .cell :is(.cell_input, details)")
 
 
 def test_every_internal_link_has_its_target(site):
@@ -128,13 +213,18 @@ def test_the_notebook_downloads_and_a_chapter_can_be_launched(tab, address, name
     tab.locator(".dropdown-download-buttons button").first.click()
     link = tab.locator("a.btn-download-source-button")
     notebook = tab.request.get(link.evaluate("a => a.href")).json()
-    assert "".join(notebook["cells"][0]["source"]).startswith("# ")
-    assert tab.locator('a[href*="mybinder.org/v2/gh/owner/name"]').count() == launches
+    assert ("tfre_notebook" in notebook["metadata"]) == bool(launches)
+    assert (f"git+{REPOSITORY}" in json.dumps(notebook)) == bool(launches)
+    for service in (
+        "https://mybinder.org/v2/gh/owner/name/notebooks?urlpath=lab/tree/tfre.ipynb",
+        "https://colab.research.google.com/github/owner/name/blob/notebooks/tfre.ipynb",
+    ):
+        assert tab.locator(f'a[href="{service}"]').count() == launches
 
 
 @pytest.mark.parametrize("name", ["index.html", "book/msp.html"])
 def test_a_phone_has_a_menu_and_no_sideways_scroll(tab, address, name):
-    tab.set_viewport_size({"width": 375, "height": 700})
+    tab.set_viewport_size(PHONE)
     tab.goto(address + name)
     check_content(tab)
     assert tab.evaluate("document.documentElement.scrollWidth") <= 375

@@ -2,20 +2,14 @@
 
 import base64
 import io
-import json
-import os
 import shutil
-import subprocess
-import sys
-import time
 import zipfile
-from contextlib import contextmanager
 
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
 from scratch_book import prose, snapshot
-from scratch_browser import guarded_tab
+from scratch_browser import guarded_tab, jupyter
 from scratch_course import AUTOMATIC, STYLES, as_text, blank, cell_of, grade, restyle, solved
 
 from tfre_core._tools.coursework.course import Course
@@ -28,24 +22,6 @@ def picture(width):
     buffer = io.BytesIO()
     Image.new("RGB", (width, 20), "teal").save(buffer, "png")
     return buffer.getvalue()
-
-
-@contextmanager
-def jupyter(course, home):
-    """Serve the course on loopback as a teacher would, and yield the address."""
-    folders = {f"JUPYTER_{kind}_DIR": str(home) for kind in ("CONFIG", "RUNTIME")}
-    options = "--no-browser --allow-root --ip=127.0.0.1 --port=0 --IdentityProvider.token=test"
-    options += " --LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"
-    options += " --LabApp.news_url=None --LabApp.extension_manager=readonly --log-level=WARN"
-    command = [sys.executable, "-m", "jupyterlab", *options.split()]
-    with subprocess.Popen(command, cwd=course, env=os.environ | folders) as server:
-        try:
-            while not (found := [p for p in home.glob("jpserver-*.json") if p.stat().st_size]):
-                assert server.poll() is None
-                time.sleep(0.2)
-            yield json.loads(found[0].read_text())["url"]
-        finally:
-            server.kill()
 
 
 def test_a_class_from_release_to_feedback(course, tmp_path, capsys, browser):

@@ -86,14 +86,19 @@ def chart(ax: Axes, frames: list[Frame], sliders: Sequence["Slider"]) -> dict[st
         raise ValueError("Lines with one label must have one look.")
     limits = np.array([ax.get_xlim(), ax.get_ylim()])
     (width, height), square = np.ptp(limits, axis=1), ax.get_aspect() != "auto"
+    keys = ["name", "width", "size"]
+    sizes = [
+        {"look": k, "name": name, "width": 1.3 * look.width, "size": 2 * look.size**2}
+        for k, (name, look) in enumerate(zip(names, looks, strict=True))
+    ]
     position = "0"
     for k, slider in enumerate(sliders):
         offset = f"round((slider{k} - ({slider.low})) / {slider.step})"
         position = f"({position}) * {len(slider.values)} + {offset}"
 
-    def by_look(values: list[Any], legend: bool = True) -> dict[str, Any]:
-        shown = {"values": [look.label for look in looks if look.label]} if legend else None
-        return {"field": "name", "scale": {"domain": names, "range": values}, "legend": shown}
+    def by_look(values: list[Any]) -> dict[str, Any]:
+        legend = {"values": [look.label for look in looks if look.label]}
+        return {"field": "name", "scale": {"domain": names, "range": values}, "legend": legend}
 
     def only(wanted: list[bool]) -> list[dict[str, Any]]:
         return [{"filter": {"field": "look", "oneOf": np.flatnonzero(wanted).tolist()}}]
@@ -107,7 +112,6 @@ def chart(ax: Axes, frames: list[Frame], sliders: Sequence["Slider"]) -> dict[st
             *(_input(f"slider{k}", slider) for k, slider in enumerate(sliders)),
             {"name": "frame", "expr": position},
             {"name": "titles", "value": [frame.title for frame in frames]},
-            {"name": "names", "value": names},
         ],
         "data": {
             "values": _table(frames, looks, limits),
@@ -122,7 +126,7 @@ def chart(ax: Axes, frames: list[Frame], sliders: Sequence["Slider"]) -> dict[st
                 for axis, (low, high) in zip("xy", limits, strict=True)
             ),
             {"window": [{"op": "row_number", "as": "order"}]},
-            {"calculate": "names[datum.look]", "as": "name"},
+            {"lookup": "look", "from": {"data": {"values": sizes}, "key": "look", "fields": keys}},
         ],
         "encoding": {"x": _axis(ax.xaxis), "y": _axis(ax.yaxis)},
         "layer": [
@@ -134,17 +138,23 @@ def chart(ax: Axes, frames: list[Frame], sliders: Sequence["Slider"]) -> dict[st
                     "order": {"field": "order", "type": "quantitative"},
                     "stroke": by_look([look.colour for look in looks]),
                     "strokeDash": by_look([_DASHES[look.dash] for look in looks]),
-                    "strokeWidth": by_look([1.3 * look.width for look in looks], legend=False),
+                    "strokeWidth": {"field": "width", "type": "quantitative", "scale": None},
                 },
             },
             {
                 "transform": only([look.marker != "None" for look in looks]),
-                "mark": {"type": "point", "clip": True, "aria": False, "opacity": 1},
+                "mark": {
+                    "type": "point",
+                    "clip": True,
+                    "aria": False,
+                    "opacity": 1,
+                    "strokeWidth": 1.2,
+                },
                 "encoding": {
                     "stroke": by_look([look.colour for look in looks]),
                     "fill": by_look([look.colour for look in looks]),
                     "shape": by_look([_SHAPES[look.marker] for look in looks]),
-                    "size": by_look([1.6 * look.size**2 for look in looks], legend=False),
+                    "size": {"field": "size", "type": "quantitative", "scale": None},
                 },
             },
         ],
@@ -177,7 +187,11 @@ def _axis(axis: Axis) -> dict[str, Any]:
         labels = [label.get_text() for label in axis.get_majorticklabels()]
         ticks |= {"values": values, "labelExpr": f"{labels}[indexof({values}, datum.value)]"}
         ticks["tickCount"] = 2 * len(values)
-    scale = {"domain": axis.get_view_interval().tolist(), "nice": False, "zero": False}
+    scale = {
+        "domain": [float(end) for end in axis.get_view_interval()],
+        "nice": False,
+        "zero": False,
+    }
     field = axis.axis_name  # type: ignore[attr-defined]
     return {"field": field, "type": "quantitative", "scale": scale, "axis": ticks}
 
@@ -191,5 +205,5 @@ _CONFIG = {
     "title": {"color": _INK, "fontSize": 12, "fontWeight": "normal"},
     "axis": _TEXT
     | {"grid": False, "domainColor": _INK, "tickColor": _INK, "titleFontWeight": "normal"},
-    "legend": _TEXT | {"orient": "bottom", "title": None, "columns": 2, "symbolSize": 150},
+    "legend": _TEXT | {"orient": "bottom", "title": None, "columns": 3, "symbolSize": 150},
 }

@@ -11,6 +11,7 @@ from tfre_core.plots._vega import MEDIA_TYPE
 
 SETUP_TITLE = "Parameters and set-up"
 _SCRIPTS = ("vega.js", "sliders.js")
+_GLOBAL = "window.vegaEmbed = vegaEmbed;"
 _NOTICE = (
     "/*! Vega, Vega-Lite and Vega-Embed: copyright the University of Washington Interactive Data\n"
     "Lab, under the BSD 3-Clause licence. See https://github.com/vega for its text. */\n"
@@ -75,7 +76,7 @@ def _load_player(app: Sphinx, name: str, _: str, context: dict[str, Any], tree: 
 
         library.parent.mkdir(exist_ok=True)
         # It is written as a module, which a browser will not load from a file on disk.
-        module = vl_convert.javascript_bundle(vl_version="5.21")
+        module = vl_convert.javascript_bundle(_GLOBAL)
         library.write_text(f'{_NOTICE}(() => {{ "use strict";\n{module}\n}})();\n', "utf-8")
         loader.write_bytes(Path(__file__).with_name(loader.name).read_bytes())
     for script in _SCRIPTS:

@@ -1,7 +1,6 @@
 """Turn one page of a rendered site into a file that stands alone, with no network."""
 
 import base64
-import copy
 from collections.abc import Mapping
 from html import escape
 from pathlib import Path
@@ -69,14 +68,13 @@ def _parse(page: Path) -> Any:
 def _references(article: Any, bibliography: Path) -> str:
     """Point the citations at copies of their entries, and return those."""
     links = article.select('a[href*="bibliography.html#"]')
-    entries, source = {}, _parse(bibliography) if links else None
+    keys = {link["href"].partition("#")[2] for link in links}
     for link in links:
-        key = link["href"].partition("#")[2]
-        link["href"] = f"#cited-{key}"
-        entries[key] = copy.copy(source.find(id=key).p)  # type: ignore[union-attr]
-        entries[key]["id"] = f"cited-{key}"
-    listed = sorted(entries.values(), key=lambda entry: entry.get_text())
-    return "<h2>References</h2>" + "".join(map(str, listed)) if listed else ""
+        link["href"] = f"#cited-{link['href'].partition('#')[2]}"
+    entries = _parse(bibliography).find_all(id=keys.__contains__) if keys else []
+    for entry in entries:
+        entry.p["id"] = f"cited-{entry['id']}"
+    return "<h2>References</h2>" + "".join(str(entry.p) for entry in entries) if entries else ""
 
 
 def _record(record: Mapping[str, Mapping[str, Any]]) -> str:

@@ -1,37 +1,44 @@
-"""What the LaTeX builder needs: a form for the outputs that are HTML, and the set-up last."""
+"""Rearrange the book for the LaTeX builder: its tables, proofs, outputs and set-up."""
 
 import shutil
-import textwrap
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 from bs4 import BeautifulSoup
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
-from sphinx.util import texescape
+from sphinx_proof.nodes import proof_node
 
+from tfre_core._tools.book import latex
 from tfre_core._tools.book.cells import SETUP_TITLE, code_cells, setup_cells
-from tfre_core.claims._card import _COLOURS
 
 _PREAMBLE = Path(__file__).with_name("preamble.tex")
-_FULL_WIDTH = 98  # characters of a table that fit across the page at the usual size
-_LONGEST = 34  # characters in a table's line, after which an entry wraps
 
 
 class ForPrint(SphinxPostTransform):
-    """Rewrite the cells once MyST-NB has chosen their outputs."""
+    """Rewrite the book once its references are resolved, and its outputs chosen."""
 
     default_priority = 100
     formats = ("latex",)
 
     def run(self, **_: Any) -> None:
-        for table in self.document.findall(nodes.table):
+        for table in list(self.document.findall(nodes.table)):
             _share_width(table)
+        for proof in list(self.document.findall(proof_node)):  # it would be a box with no title
+            proof.parent.replace(proof, proof[0].children)
+        exercises = getattr(self.env, "sphinx_exercise_registry", {})
+        for link in list(self.document.findall(addnodes.number_reference)):
+            # sphinx-exercise mends only the links from an exercise's own page.
+            if (label := link.get("refuri", "").partition("#")[2]) in exercises:
+                link.replace_self(_latex(rf"\hyperref[exercise:{label}]{{{link.astext()}}}"))
         for cell in code_cells(self.document):
             for raw in [node for node in cell.findall(nodes.raw) if node["format"] == "html"]:
                 raw.replace_self(_printed(BeautifulSoup(raw.astext(), "html.parser")))
+            for image in cell.findall(nodes.image):
+                image["scale"] = 85  # its lettering is then no larger than the text's
             if "chart" in cell["cell_metadata"]:
                 caption = next(cell.findall(nodes.caption))
                 caption += nodes.emphasis(text=" On the site, this figure has sliders.")
@@ -43,18 +50,41 @@ class ForPrint(SphinxPostTransform):
             chapter += nodes.section("", title, *cells)
 
 
+class BibliographyLast(SphinxPostTransform):
+    """Drop the bibliography's page, once Sphinx has moved its entries to the end of the book."""
+
+    default_priority = 800
+    formats = ("latex",)
+
+    def run(self, **_: Any) -> None:
+        for section in list(self.document.findall(nodes.section)):
+            if section.astext().strip() == "Bibliography":
+                section.parent.remove(section)
+
+
 def _share_width(table: nodes.table) -> None:
     """Give each column of a typed table room for its longest word, and the rest by its needs."""
     if "colwidths-given" in table["classes"]:
         return
     columns = list(zip(*table.findall(nodes.row), strict=True))
-    least = [3 + max(_longest_word(entry) for entry in column) for column in columns]
-    most = [3 + min(max(len(entry.astext()) for entry in column), 80) for column in columns]
+    least = [4 + max(_longest_word(entry) for entry in column) for column in columns]
+    most = [4 + min(max(map(_length, column)), 80) for column in columns]
     wanted = [max(high - low, 0) for low, high in zip(least, most, strict=True)]
-    share = max(_FULL_WIDTH - sum(least), 0) / max(sum(wanted), 1)
+    share = max(latex.FULL_WIDTH - sum(least), 0) / max(sum(wanted), 1)
     for spec, low, more in zip(table.findall(nodes.colspec), least, wanted, strict=True):
         spec["colwidth"] = round(10 * (low + share * more))
     table["classes"] = ["colwidths-given", "longtable"]
+    at = table.parent.index(table)
+    table.parent.insert(at + 1, _latex(r"\endgroup"))
+    table.parent.insert(at, _latex(rf"\begingroup\tablesize{{{latex.type_size(sum(least))}}}"))
+
+
+def _length(entry: nodes.Element) -> float:
+    """Return its length in characters. A formula prints at about a third of its source's."""
+    return sum(
+        len(text) / (3 if isinstance(text.parent, nodes.math) else 1)
+        for text in entry.findall(nodes.Text)
+    )
 
 
 def _longest_word(entry: nodes.Element) -> float:
@@ -70,9 +100,9 @@ def _longest_word(entry: nodes.Element) -> float:
 
 def _printed(soup: Any) -> list[nodes.Node]:
     if card := soup.select_one(".claim-card"):
-        return [nodes.target(ids=[card["id"]]), _latex(_card(card))]
+        return [nodes.target(ids=[card["id"]]), _latex(latex.card(card))]
     if table := soup.select_one("table"):
-        return [_latex(_table(table))]
+        return [_latex(latex.table(table))]
     return [nodes.paragraph(text=soup.get_text())]
 
 
@@ -80,59 +110,14 @@ def _latex(text: str) -> nodes.raw:
     return nodes.raw("", text, format="latex")
 
 
-def _text(element: Any) -> str:
-    return _escape(element.get_text())
-
-
-def _escape(text: str) -> str:
-    return texescape.escape(text, "xelatex")
-
-
-def _card(card: Any) -> str:
-    title, says, *rest = card.find_all("p")
-    verdict = card.select_one(".claim-verdict strong").get_text().removeprefix("Verdict: ")
-    lines = [
-        rf"\begin{{claim}}{{{_COLOURS[verdict][1:].upper()}}}",
-        rf"\textbf{{{_text(title)}}}\par\nobreak {_text(says)}\par\nobreak",
-    ]
-    for row in card.find_all("tr"):
-        entries = [_text(entry) for entry in row.find_all(["th", "td"])]
-        command = "claimhead" if row.th else "claimcheck" if len(entries) > 1 else "claimremark"
-        lines.append(f"\\{command}" + "".join(f"{{{entry}}}" for entry in entries))
-    lines.append(rf"\claimverdict{{{_text(rest[0])}}}")
-    lines += [rf"\claimremark{{{_text(caveat)}}}" for caveat in rest[1:]]
-    return "\n".join([*lines, r"\end{claim}"])
-
-
-def _table(table: Any) -> str:
-    """Return a table that can run over pages, in type small enough for its width."""
-    head, *body = [row.find_all(["th", "td"]) for row in table.find_all("tr")]
-    sides = ["r" if "right" in entry.get("style", "") else "l" for entry in head]
-    columns, width = [], 0
-    for side, *entries in zip(sides, head, *body, strict=True):
-        heading, *texts = (entry.get_text() for entry in entries)
-        lines = [textwrap.wrap(text, _LONGEST, break_long_words=False) for text in texts]
-        room = max([12, *(len(line) for entry in lines for line in entry)])
-        lines.insert(0, textwrap.wrap(heading, room, break_long_words=False))
-        width += 2 + max((len(line) for entry in lines for line in entry), default=0)
-        columns.append([_stack(entry, side, "t" if k else "b") for k, entry in enumerate(lines)])
-    first, *rows = (" & ".join(row) for row in zip(*columns, strict=True))
-    # A short table stays on one page.
-    end = "\\\\*\n" if len(rows) < 16 else "\\\\\n"
-    size = 9 * min(1, _FULL_WIDTH / width)
-    opening = rf"\begin{{results}}{{{size:.1f}}}{{{''.join(sides)}}}{{{first}}}"
-    return f"{opening}\n{end.join(rows)}\\\\\n\\end{{results}}"
-
-
-def _stack(lines: list[str], side: str, align: str) -> str:
-    text = r"\\".join(map(_escape, lines))
-    box = rf"\begin{{tabular}}[{align}]{{@{{}}{side}@{{}}}}{text}\end{{tabular}}"
-    return box if len(lines) > 1 else f"{{{text}}}"
-
-
 def _plain_class(app: Sphinx, config: Any) -> None:
     """Jupyter Book's own document class would need a gigabyte of fonts that we do not use."""
     config.latex_theme = "manual"
+
+
+def _number_by_chapter(app: Sphinx) -> None:
+    """Number the propositions as the site does. The preamble sees to the figures and equations."""
+    app.config.numfig_secnum_depth = 1
 
 
 def _add_files(app: Sphinx, exception: Exception | None) -> None:
@@ -145,6 +130,8 @@ def _add_files(app: Sphinx, exception: Exception | None) -> None:
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_post_transform(ForPrint)
+    app.add_post_transform(BibliographyLast)
     app.connect("config-inited", _plain_class, priority=900)
+    app.connect("builder-inited", _number_by_chapter, priority=900)
     app.connect("build-finished", _add_files)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -99,10 +99,9 @@ def _code(source: NotebookNode, index: int, in_solution: bool) -> NotebookNode:
     metadata: dict[str, object] = {}
     if "parameters" in tags:
         metadata["tags"] = ["parameters"]
-    elif in_solution:
-        metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": bool(cell.outputs)}
-        metadata["collapsed"] = bool(cell.outputs)
-    elif tags & {"setup", "hide-input", "hide-cell", "remove-input"}:
+    elif cell.outputs and (in_solution or "hide-cell" in tags):
+        metadata = {"collapsed": True, "jupyter": {"source_hidden": True, "outputs_hidden": True}}
+    elif in_solution or tags & {"setup", "hide-input", "hide-cell", "remove-input"}:
         metadata["jupyter"] = {"source_hidden": True}
     cell.metadata = nbformat.from_dict(metadata)
     return cell

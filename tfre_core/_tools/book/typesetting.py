@@ -1,5 +1,6 @@
 """Set the book as a PDF, with XeLaTeX."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -15,6 +16,7 @@ _PACKAGES = "latexmk texlive-xetex fonts-texgyre fonts-texgyre-math"
 _TOO_WIDE = re.compile(r"^Overfull \\hbox \(([\d.]+)pt too wide\).*?lines? (\d+)", re.MULTILINE)
 _NO_GLYPH = re.compile(r"^Missing character: There is no (\S+)", re.MULTILINE)
 _TOO_HIGH = re.compile(r"Float too large for page|Overfull \\vbox \(\d\d+\.\d+pt too high\)")
+_UNKNOWN = re.compile(r"(?:[Rr]eference|Citation) `([^']+)' on page \S+ undefined")
 _UNSEEN = 2.0  # points by which a line may jut out
 
 
@@ -36,7 +38,10 @@ def typeset(root: Path) -> Path:
     """Typeset the scratch copy at `root`, and return the PDF. Nothing in it may be cut off."""
     folder = rendering.render(root, "latex")
     command = ["latexmk", "-norc", "-xelatex", "-interaction=nonstopmode", "-halt-on-error", "book"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    unwrapped = os.environ | {"max_print_line": "10000"}  # or TeX breaks its log's lines at 79
+    done = subprocess.run(
+        command, cwd=folder, env=unwrapped, capture_output=True, text=True, errors="replace"
+    )
     log, source = (
         path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""
         for path in (folder / "book.log", folder / "book.tex")
@@ -50,9 +55,10 @@ def typeset(root: Path) -> Path:
 
 
 def _faults(log: str, lines: list[str]) -> list[str]:
-    """Return what TeX only warns of: text beyond the margin, and characters that it dropped."""
+    """Return what TeX only warns of: text beyond the margin, lost characters and lost links."""
     faults = [f"The fonts have no {character}." for character in _NO_GLYPH.findall(log)]
     faults += ["Something is higher than a page." for _ in _TOO_HIGH.findall(log)]
+    faults += [f"A reference to {label} leads nowhere." for label in _UNKNOWN.findall(log)]
     for excess, line in _TOO_WIDE.findall(log):
         if float(excess) > _UNSEEN:
             near = " ".join(" ".join(lines[max(int(line) - 3, 0) : int(line)]).split())

@@ -1,0 +1,47 @@
+"""`tfre build --pdf` on tiny books. The real one is in test_installed.py."""
+
+import pandas as pd
+import pytest
+from nbformat.v4 import new_output
+from pypdf import PdfReader
+from scratch_book import code, make_book, needs_tex, prose, snapshot
+
+from tfre_core import notebook
+from tfre_core.cli import main
+
+COMMAND = ["build", "--no-execute", "--pdf", "--out", "site"]
+
+
+def test_without_tex_it_says_what_to_install_before_any_work(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(make_book(tmp_path, one=[code("1 / 0")]))
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert main(["build", "--pdf", "--out", "site"]) == 2
+    said = capsys.readouterr()
+    assert "apt-get install" in said.err
+    assert "texlive-xetex" in said.err
+    assert not said.out
+    assert not (tmp_path / "site").exists()
+
+
+@needs_tex
+@pytest.mark.slow
+def test_awkward_tables_are_whole_and_a_clipped_book_is_refused(tmp_path, monkeypatch, capsys):
+    shown = []
+    monkeypatch.setattr(notebook, "_display", shown.append)
+    names = [f"[row_{k}] 5% & $" for k in range(90)]
+    notebook.table(pd.DataFrame({f"column {k}": 1000.0 + k for k in range(14)}, names))
+    cell = code(f"x = '{'y' * 300}z'", outputs=[new_output("display_data", shown[0])])
+    monkeypatch.chdir(make_book(tmp_path / "good", one=[cell]))
+    assert main(COMMAND) == 0
+    text = "".join(page.extract_text() for page in PdfReader("site/book.pdf").pages)
+    assert all(name in text for name in names)
+    assert text.count("1013.000") == 90
+
+    before = snapshot(tmp_path / "good" / "site")
+    wide = prose("$$\n" + " + ".join(["x"] * 80) + "\n$$\n\nA snowman: \N{SNOWMAN}")
+    monkeypatch.chdir(make_book(tmp_path / "bad", one=[wide]))
+    assert main([*COMMAND[:-1], str(tmp_path / "good" / "site")]) == 1
+    error = capsys.readouterr().err
+    assert "too wide, near:" in error
+    assert "The fonts have no \N{SNOWMAN}" in error
+    assert snapshot(tmp_path / "good" / "site") == before
