@@ -50,7 +50,7 @@ def table(html: Any) -> str:
     for side, *entries in zip(sides, head, *body, strict=True):
         heading, *texts = (entry.get_text() for entry in entries)
         lines = [textwrap.wrap(text, _LONGEST, break_long_words=False) for text in texts]
-        room = max([12, *(len(line) for entry in lines for line in entry)])
+        room = max([14, *(len(line) for entry in lines for line in entry)])
         lines.insert(0, textwrap.wrap(heading, room, break_long_words=False))
         width += 2 + max((len(line) for entry in lines for line in entry), default=0)
         columns.append([_stack(entry, side, "t" if k else "b") for k, entry in enumerate(lines)])

@@ -10,6 +10,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
+from sphinx_exercise.nodes import solution_node
 from sphinx_proof.nodes import proof_node
 
 from tfre_core._tools.book import latex
@@ -27,27 +28,19 @@ class ForPrint(SphinxPostTransform):
     def run(self, **_: Any) -> None:
         for table in list(self.document.findall(nodes.table)):
             _share_width(table)
-        for proof in list(self.document.findall(proof_node)):  # it would be a box with no title
-            proof.parent.replace(proof, proof[0].children)
+        _unbox(self.document)
         exercises = getattr(self.env, "sphinx_exercise_registry", {})
         for link in list(self.document.findall(addnodes.number_reference)):
             # sphinx-exercise mends only the links from an exercise's own page.
             if (label := link.get("refuri", "").partition("#")[2]) in exercises:
                 link.replace_self(_latex(rf"\hyperref[exercise:{label}]{{{link.astext()}}}"))
         for cell in code_cells(self.document):
-            for raw in [node for node in cell.findall(nodes.raw) if node["format"] == "html"]:
-                raw.replace_self(_printed(BeautifulSoup(raw.astext(), "html.parser")))
-            for image in cell.findall(nodes.image):
-                image["scale"] = 85  # its lettering is then no larger than the text's
-            if "chart" in cell["cell_metadata"]:
-                caption = next(cell.findall(nodes.caption))
-                caption += nodes.emphasis(text=" On the site, this figure has sliders.")
+            _convert_outputs(cell)
         for chapter in dict.fromkeys(cell.parent for cell in setup_cells(self.document)):
             cells = setup_cells(chapter)
             for cell in cells:
                 chapter.remove(cell)
-            title = nodes.title(text=SETUP_TITLE)
-            chapter += nodes.section("", title, *cells)
+            chapter += nodes.section("", nodes.title(text=SETUP_TITLE), *cells)
 
 
 class BibliographyLast(SphinxPostTransform):
@@ -60,6 +53,28 @@ class BibliographyLast(SphinxPostTransform):
         for section in list(self.document.findall(nodes.section)):
             if section.astext().strip() == "Bibliography":
                 section.parent.remove(section)
+
+
+def _unbox(tree: nodes.document) -> None:
+    """Set proofs and solutions as text. A box that holds code or a table breaks badly."""
+    for proof in list(tree.findall(proof_node)):
+        proof.parent.replace(proof, proof[0].children)
+    for solution in list(tree.findall(solution_node)):
+        parts = solution[-1].children
+        if not isinstance(parts[0], nodes.paragraph):
+            parts.insert(0, nodes.paragraph())
+        parts[0].insert(0, [nodes.strong(text="Solution."), nodes.Text(" ")])
+        solution.parent.replace(solution, parts)
+
+
+def _convert_outputs(cell: nodes.Element) -> None:
+    for raw in [node for node in cell.findall(nodes.raw) if node["format"] == "html"]:
+        raw.replace_self(_printed(BeautifulSoup(raw.astext(), "html.parser")))
+    for image in cell.findall(nodes.image):
+        image["scale"] = 85  # its lettering is then no larger than the text's
+    if "chart" in cell["cell_metadata"]:
+        caption = next(cell.findall(nodes.caption))
+        caption += nodes.emphasis(text=" On the site, this figure has sliders.")
 
 
 def _share_width(table: nodes.table) -> None:
