@@ -20,7 +20,7 @@ pdf: $(READY)
 	$(BIN)/tfre build --no-execute --pdf
 
 lab: $(READY)
-	$(BIN)/tfre notebooks --out notebooks
+	$(BIN)/tfre notebooks --out notebooks --trust
 	$(BIN)/jupyter lab notebooks
 
 test: lint

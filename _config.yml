@@ -37,7 +37,9 @@ sphinx:
     - tfre_core._tools.book.extension
   config:
     autodoc_typehints: none
-    napoleon_use_ivar: true
+    # The other styles lose the underscore of `coef_`, and garble an entry that has two names.
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_use_param: false
     napoleon_use_rtype: false
     bibtex_reference_style: author_year
     bibtex_default_style: plain

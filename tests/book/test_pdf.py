@@ -30,7 +30,7 @@ def test_awkward_tables_are_whole_and_a_clipped_book_is_refused(tmp_path, monkey
     monkeypatch.setattr(notebook, "_display", shown.append)
     names = [f"[row_{k}] 5% & $" for k in range(90)]
     notebook.table(pd.DataFrame({f"column {k}": 1000.0 + k for k in range(14)}, names))
-    cell = code(f"x = '{'y' * 300}z'", outputs=[new_output("display_data", shown[0])])
+    cell = code(f"x = {list(range(90))}", outputs=[new_output("display_data", shown[0])])
     monkeypatch.chdir(make_book(tmp_path / "good", one=[cell]))
     assert main(COMMAND) == 0
     text = "".join(page.extract_text() for page in PdfReader("site/book.pdf").pages)

@@ -26,7 +26,8 @@ def folder(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(ROOT)
         patch.setenv("TFRE_REPOSITORY", "https://github.com/owner/name.git")
-        assert main(["notebooks", "--out", str(out)]) == 0
+        patch.setenv("JUPYTER_DATA_DIR", str(out.with_name("jupyter")))
+        assert main(["notebooks", "--out", str(out), "--trust"]) == 0
     return out
 
 
@@ -73,9 +74,9 @@ def test_everything_is_resolved_and_nothing_is_lost(folder, name):
 
 
 def test_one_runs_by_itself_with_other_parameters(folder, tmp_path):
-    path = shutil.copy(folder / "ao.ipynb", tmp_path)
+    shutil.copy(folder / "ao.ipynb", tmp_path)
     ran = execution.execute(tmp_path / "ao.ipynb", {"replications": 2, "n": 20, "p": 10})
-    assert not ran.cells[0].outputs, path  # it found the library, and so installed nothing
+    assert not ran.cells[0].outputs  # it found the library, and so installed nothing
     assert any("n = 20" in cell.source for cell in ran.cells)
     assert len(list(storage.verdicts(ran))) == 3
 
@@ -131,8 +132,9 @@ def test_only_an_untouched_notebook_is_replaced(tmp_path, monkeypatch, capsys):
 def test_one_reads_and_moves_in_jupyterlab(folder, tmp_path, browser):
     (work := tmp_path / "work").mkdir()
     shutil.copy(folder / "ao.ipynb", work)
+    home = folder.with_name("jupyter")
     tall = {"viewport": {"width": 1280, "height": 30000}}  # JupyterLab draws only what is in view
-    with jupyter(work, tmp_path) as address, guarded_tab(browser, address, **tall) as tab:
+    with jupyter(work, home) as address, guarded_tab(browser, address, **tall) as tab:
         tab.goto(f"{address}lab/tree/ao.ipynb?token=test")
         page = tab.locator(".jp-Notebook")
         expect(page.locator("h2", has_text="References")).to_be_visible(timeout=120_000)

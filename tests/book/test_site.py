@@ -77,6 +77,7 @@ def check_content(tab):
         tab.evaluate("MathJax.startup.promise")
         assert formulas.count() == tab.locator("article .math:has(mjx-container)").count()
         assert not tab.locator("mjx-merror, [data-mml-node=merror], [mathcolor=red]").count()
+        assert not tab.locator("mjx-c.mjx-c5C").count()  # a backslash that was printed
     assert "???" not in tab.text_content("article")
     for image in tab.locator("article img").all():
         assert len(image.get_attribute("alt").split()) > 5
@@ -89,7 +90,7 @@ def test_every_page_loads_whole(tab, address, name):
     check_content(tab)
     assert tab.evaluate(CLIPPED, "*") == []
     tab.set_viewport_size(PHONE)
-    tab.wait_for_function("document.querySelector('article').clientWidth < 375")
+    tab.wait_for_function("document.querySelector('article').clientWidth <= 375")
     assert tab.evaluate(CLIPPED, ESSENTIAL) == []
     assert tab.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
@@ -186,6 +187,13 @@ def test_no_solution_is_anywhere_in_the_site(site):
         assert not [secret for secret in secrets if secret in text], file.name
     assert "antisymmetr" not in (site / "searchindex.js").read_text(encoding="utf-8")
     assert not list(site.rglob("coursework"))
+
+
+def test_the_reference_gives_attributes_their_whole_names(site):
+    soup = BeautifulSoup((site / "book" / "manual" / "api.html").read_bytes(), "html.parser")
+    names = {tag.get_text() for tag in soup.select("strong")}
+    assert {"coef_", "dual_gap_"} <= names
+    assert "dual_gap" not in names
 
 
 def test_search_finds_a_chapter(tab, address):

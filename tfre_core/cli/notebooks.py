@@ -15,6 +15,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="where to put them; one that you have changed is kept (default: %(default)s)",
     )
+    parser.add_argument(
+        "--trust", action="store_true", help="have Jupyter trust those that are written"
+    )
 
 
 def run(args: argparse.Namespace) -> None:
@@ -27,6 +30,8 @@ def run(args: argparse.Namespace) -> None:
     with sources.scratch_copy(root) as copy, step("Resolving the references"):
         notebooks = readers.derive(copy, rendering.render(copy))
     kept = readers.write(notebooks, out)
+    if args.trust:
+        readers.trust([out / name for name in notebooks if out / name not in kept])
     for path in kept:
         print(
             f"Kept {path}, which has your changes. For a fresh copy, rename it and run this again."

@@ -6,12 +6,14 @@ import re
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
 from sphinx.application import Sphinx
 
 from tfre_core._tools.book import readers, rendering, sources
 
 # An address that starts with a scheme, a slash or a fragment is the same from any folder.
 _RELATIVE_ADDRESS = re.compile(r'(\s(?:href|src|action|data-content_root)=")(?![#/"]|\w+:)([^"]+)')
+_INSIDE_A_FIGURE = re.compile(r"(?<=\d) (?=[±×]|s\b|GB)|(?<=[±×]) (?=\d)")
 _ROCKET = "fas fa-rocket"
 
 
@@ -77,6 +79,18 @@ def _tidy_page(app: Sphinx, name: str, _: str, context: dict[str, Any], doctree:
     ]
 
 
+def _keep_figures_whole(app: Sphinx, tree: nodes.document) -> None:
+    """In a typed table, break no line inside 0.5 s, 1.2 ± 0.1, 100 × 400 or 1e-09."""
+    typed = (table for table in tree.findall(nodes.table) if "scorecard" not in table["classes"])
+    for entry in (entry for table in typed for entry in table.findall(nodes.entry)):
+        for text in list(entry.findall(nodes.Text)):
+            if not isinstance(text.parent, nodes.literal | nodes.math):
+                joined = _INSIDE_A_FIGURE.sub("\N{NO-BREAK SPACE}", text)
+                text.parent.replace(text, nodes.Text(joined))
+        if re.fullmatch(r"\d\S*", entry.astext()):
+            entry["classes"].append("text-nowrap")
+
+
 def _plain_bars(
     app: Sphinx, kind: str, name: str, obj: Any, options: Any, lines: list[str]
 ) -> None:
@@ -90,6 +104,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
         app.setup_extension(f"{__package__}.{module}")
     app.setup_extension("sphinx.ext.autodoc")
     app.connect("autodoc-process-docstring", _plain_bars, priority=100)
+    app.connect("doctree-read", _keep_figures_whole)
     app.connect("config-inited", _set_links, priority=100)
     app.connect("html-page-context", _tidy_page, priority=900)
     app.connect("html-page-context", _point_buttons, priority=900)

@@ -1,5 +1,6 @@
 """Rearrange the book for the LaTeX builder: its tables, proofs, outputs and set-up."""
 
+import re
 import shutil
 from pathlib import Path
 from typing import Any
@@ -108,7 +109,7 @@ def _longest_word(entry: nodes.Element) -> float:
         len(word) * (1.25 if isinstance(text.parent, nodes.literal) else 1)
         for text in entry.findall(nodes.Text)
         if not isinstance(text.parent, nodes.math)
-        for word in text.split()
+        for word in re.split("[ \n]", text)
     )
     return max([4, *lengths])
 

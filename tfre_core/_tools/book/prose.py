@@ -75,7 +75,8 @@ class _Converter(MarkdownConverter):
 
 def _formula(el: Any) -> str:
     """Return the TeX between MathJax's brackets, on one line so that it can stand in a quote."""
-    return " ".join(el.get_text().strip()[2:-2].split())
+    tex = " ".join(el.get_text().strip()[2:-2].split())
+    return tex.removeprefix(r"\begin{split}").removesuffix(r"\end{split}").strip()  # Sphinx's
 
 
 def _folded(text: str) -> str:

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 
 import nbformat
 from nbformat import NotebookNode
+from nbformat.sign import NotebookNotary
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from tfre_core._support.saving import write_whole
@@ -141,3 +142,11 @@ def write(notebooks: Mapping[str, NotebookNode], out: Path) -> list[Path]:
             contents[path] = content
     write_whole(contents)
     return kept
+
+
+def trust(paths: list[Path]) -> None:
+    """Sign notebooks as `jupyter trust` does, so that JupyterLab plays their figures at once."""
+    notary = NotebookNotary()
+    for path in paths:
+        notary.sign(storage.read(path))
+    notary.store.close()

@@ -42,6 +42,8 @@ RECIPES = {
         f"table_{k}": Recipe("tfre_paper", "run_chosen_table", {"paper_table": k}, reads_file=False)
         for k in ("1", "2", "3", "4", "S1", "S2", "S3", "S4", "S6")
     },
+    "tfre_noises": Recipe("tfre", "run_noises", {}, reads_file=False),
+    "msp_tables": Recipe("msp", "run_tables", {}, reads_file=False),
     "coverage": Recipe("inference", "run_coverage", {}, reads_file=False),
     "selected": Recipe("inference", "run_selected", {}, reads_file=False),
     "signal_level": Recipe("inference", "run_level", {}, reads_file=False),
