@@ -11,8 +11,8 @@ from tfre_core._tools.errors import BookError, UsageError
 
 _PROGRAMS = ("latexmk", "xelatex", "kpsewhich")
 # Files that the programs alone do not bring.
-_FILES = ("newunicodechar.sty", "texgyrepagella-math.otf", "texgyrepagella-regular.otf")
-_PACKAGES = "latexmk texlive-xetex fonts-texgyre fonts-texgyre-math"
+_FILES = ("pzdr.tfm", "newunicodechar.sty", "texgyrepagella-math.otf", "texgyrepagella-regular.otf")
+_PACKAGES = "latexmk texlive-xetex texlive-fonts-recommended fonts-texgyre fonts-texgyre-math"
 _TOO_WIDE = re.compile(r"^Overfull \\hbox \(([\d.]+)pt too wide\).*?lines? (\d+)", re.MULTILINE)
 _NO_GLYPH = re.compile(r"^Missing character: There is no (\S+)", re.MULTILINE)
 _TOO_HIGH = re.compile(r"Float too large for page|Overfull \\vbox \(\d\d+\.\d+pt too high\)")
