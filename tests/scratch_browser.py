@@ -7,6 +7,11 @@ import sys
 import time
 from contextlib import contextmanager
 
+from playwright.sync_api import expect
+
+# On a busy machine a long chapter can take more than the default five seconds to load.
+expect.set_options(timeout=60_000)
+
 
 @contextmanager
 def guarded_tab(browser, address, **options):

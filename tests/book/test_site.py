@@ -38,6 +38,7 @@ CLIPPED = """selector => {
         .filter(e => hides(e) || e.getBoundingClientRect().right > edge + 2)
         .map(e => e.textContent.trim().slice(0, 60));
 }"""
+DRAWN = "[...document.querySelectorAll('.player .role-mark path')].map(m => m.outerHTML).join()"
 # On a phone, code, displayed equations and tables of numbers may scroll. Nothing else may.
 ESSENTIAL = "section > p, img, figcaption, .player, .claim-card *, .scorecard *"
 
@@ -118,20 +119,14 @@ def test_every_slider_moves_its_figure(browser, address, name, options):
         assert figure.get_by_role("slider").count() == 2
         for slider in figure.get_by_role("slider").all():
             expect(slider).to_have_accessible_name(re.compile("[a-z]"))
-            before = drawn(figure)
+            before = tab.evaluate(DRAWN)
             if options:
                 slider.tap(position={"x": 0.4 * slider.bounding_box()["width"], "y": 10})
                 slider.tap(position={"x": slider.bounding_box()["width"] - 2, "y": 10})
             else:
                 slider.press("ArrowRight")
-            tab.wait_for_timeout(200)
             assert before
-            assert drawn(figure) not in (before, [])
-
-
-def drawn(figure):
-    marks = figure.locator(".role-mark path")
-    return marks.evaluate_all("marks => marks.map(mark => mark.outerHTML)")
+            tab.wait_for_function(f"old => ![old, ''].includes({DRAWN})", arg=before)
 
 
 def test_a_figure_moves_on_a_page_that_is_opened_from_disk(browser, site):
