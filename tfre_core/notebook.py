@@ -1,6 +1,5 @@
 """Show a chapter's results so that they render well and nbval can compare them."""
 
-import re
 from collections.abc import Hashable, Mapping
 from html import escape
 from numbers import Integral, Real
@@ -9,14 +8,13 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from tfre_core._support.formatting import check_digits, fixed
+from tfre_core._support.formatting import check_digits, fixed, unbroken
 
 __all__ = ["parsed", "quote", "table"]
 
 # MyST-NB's convention for a glued value: no front end displays a type with this prefix.
 _GLUE_PREFIX = "application/papermill.record/"
 _DEFAULT_DIGITS = 3
-_BEFORE_ERROR = re.compile(r"(?<=\d) (?=±|\(\d)|(?<=±) ")  # as in 1.2 ± 0.1 and 1.2 (0.1)
 
 
 def parsed(value: Any) -> Any:
@@ -138,8 +136,7 @@ def _html(columns: list[list[str]], right: list[bool], n_labels: int) -> str:
         scope = ' scope="col"' if i == 0 else ' scope="row"' if j < n_labels else ""
         tag = "th" if scope else "td"
         side = "right" if right[j] else "left"
-        text = _BEFORE_ERROR.sub("\N{NO-BREAK SPACE}", text)
-        return f'<{tag}{scope} style="text-align: {side}">{escape(text)}</{tag}>'
+        return f'<{tag}{scope} style="text-align: {side}">{escape(unbroken(text))}</{tag}>'
 
     rows = [
         "<tr>" + "".join(cell(i, j, text) for j, text in enumerate(row)) + "</tr>"

@@ -165,7 +165,7 @@ def test_the_scorecard_shows_errors_controls_and_caveats(tmp_path):
     scorecard = page({"site": tmp_path / "site"}, "book/scorecard.html")
     assert "0 not reproduced, 1 undecided." in scorecard.text
     for text in ("Wins: 0.91 ± 0.02", "Control. A coin: 0.50 ± 0.02 (not met)", "Caveat: A guess."):
-        assert text in scorecard.select_one("table.scorecard").text
+        assert text.replace(" ± ", "\xa0±\xa0") in scorecard.select_one("table.scorecard").text
 
 
 def test_a_verdict_stored_without_a_control_still_opens(tmp_path):

@@ -1,5 +1,9 @@
 """Numbers as text that is the same on every machine."""
 
+import re
+
+_BEFORE_ERROR = re.compile(r"(?<=\d) (?=±|\(\d)|(?<=±) ")
+
 
 def fixed(value: float, digits: int) -> str:
     """Return `value` with `digits` decimals, and never as a negative zero.
@@ -8,6 +12,11 @@ def fixed(value: float, digits: int) -> str:
     ('0.000', '-0.250')
     """
     return f"{float(value):z.{digits}f}"
+
+
+def unbroken(text: str) -> str:
+    """Let no line break between a number and its error, as in 1.2 ± 0.1 or 1.2 (0.1)."""
+    return _BEFORE_ERROR.sub("\N{NO-BREAK SPACE}", text)
 
 
 def check_digits(digits: object) -> None:

@@ -3,18 +3,18 @@
 import os
 import posixpath
 import re
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from docutils import nodes
 from sphinx.application import Sphinx
 
 from tfre_core._tools.book import readers, rendering, sources
 
 # An address that starts with a scheme, a slash or a fragment is the same from any folder.
 _RELATIVE_ADDRESS = re.compile(r'(\s(?:href|src|action|data-content_root)=")(?![#/"]|\w+:)([^"]+)')
-_INSIDE_A_FIGURE = re.compile(r"(?<=\d) (?=[±×]|s\b|GB)|(?<=[±×]) (?=\d)")
 _ROCKET = "fas fa-rocket"
+_chapters = cache(sources.find_chapters)
 
 
 def _write_front_page(app: Sphinx, exception: Exception | None) -> None:
@@ -52,7 +52,7 @@ def _point_buttons(app: Sphinx, name: str, _: str, context: dict[str, Any], doct
         url = context["pathto"]("book.pdf", 1)
         book = {"url": url, "text": "book.pdf", "tooltip": "Download the whole book"}
         downloads.append({"type": "link", "icon": "fas fa-book", "label": "download-book", **book})
-    if Path(f"{name}.ipynb") not in sources.find_chapters(Path(app.srcdir)).values():
+    if Path(f"{name}.ipynb") not in _chapters(Path(app.srcdir)).values():
         return
     file, branch = f"{posixpath.basename(name)}.ipynb", readers.FOLDER
     url = context["pathto"](f"{readers.FOLDER}/{file}", 1)
@@ -79,18 +79,6 @@ def _tidy_page(app: Sphinx, name: str, _: str, context: dict[str, Any], doctree:
     ]
 
 
-def _keep_figures_whole(app: Sphinx, tree: nodes.document) -> None:
-    """In a typed table, break no line inside 0.5 s, 1.2 ± 0.1, 100 × 400 or 1e-09."""
-    typed = (table for table in tree.findall(nodes.table) if "scorecard" not in table["classes"])
-    for entry in (entry for table in typed for entry in table.findall(nodes.entry)):
-        for text in list(entry.findall(nodes.Text)):
-            if not isinstance(text.parent, nodes.literal | nodes.math):
-                joined = _INSIDE_A_FIGURE.sub("\N{NO-BREAK SPACE}", text)
-                text.parent.replace(text, nodes.Text(joined))
-        if re.fullmatch(r"\d\S*", entry.astext()):
-            entry["classes"].append("text-nowrap")
-
-
 def _plain_bars(
     app: Sphinx, kind: str, name: str, obj: Any, options: Any, lines: list[str]
 ) -> None:
@@ -100,11 +88,10 @@ def _plain_bars(
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    for module in ("scorecard", "cells", "printing"):
+    for module in ("scorecard", "cells", "tables", "printing"):
         app.setup_extension(f"{__package__}.{module}")
     app.setup_extension("sphinx.ext.autodoc")
     app.connect("autodoc-process-docstring", _plain_bars, priority=100)
-    app.connect("doctree-read", _keep_figures_whole)
     app.connect("config-inited", _set_links, priority=100)
     app.connect("html-page-context", _tidy_page, priority=900)
     app.connect("html-page-context", _point_buttons, priority=900)
