@@ -33,7 +33,5 @@ def run(args: argparse.Namespace) -> None:
     if args.trust:
         readers.trust([out / name for name in notebooks if out / name not in kept])
     for path in kept:
-        print(
-            f"Kept {path}, which has your changes. For a fresh copy, rename it and run this again."
-        )
+        print(f"Kept {path}: it is not as this command wrote it. Rename it to get a fresh copy.")
     print(f"Up to date in {out}: {len(notebooks) - len(kept)} of {len(notebooks)} notebooks.")
