@@ -1,3 +1,4 @@
+import subprocess
 import sys
 
 import pytest
@@ -45,6 +46,15 @@ def test_a_damaged_source_is_named(book, capsys, name):
     (book / name).write_text("{ <<<<<<< HEAD")
     assert main(["build"]) == 1
     assert f"{(book / name).name} is not" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_a_command_compiles_no_grammar_and_leaves_it_importable(book):
+    program = (
+        "import sys; from tfre_core.cli import main; assert main(['chapters']) == 0; "
+        "assert 'jsonschema' in sys.modules and not {'lark', 'rfc3987_syntax'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", program], check=True)
 
 
 def test_another_jupyter_book_is_not_taken_for_ours(book):

@@ -3,6 +3,7 @@
 from importlib.util import find_spec
 
 from tfre_core._tools.errors import UsageError
+from tfre_core._tools.starting import import_jsonschema
 
 _MODULES = {
     "book": (
@@ -20,10 +21,11 @@ _MODULES = {
 
 
 def require(extra: str) -> None:
-    """Raise a `UsageError` that says what to install, unless `extra` is installed."""
+    """Get ready to use `extra`, or raise a `UsageError` that says what to install."""
     if missing := [module for module in _MODULES[extra] if find_spec(module) is None]:
         raise UsageError(
             f"this command needs the `{extra}` extra (missing: {', '.join(missing)}). "
             f'In a checkout run `pip install ".[{extra}]"`; '
             f'with a wheel, `pip install "FILE.whl[{extra}]"`.'
         )
+    import_jsonschema()

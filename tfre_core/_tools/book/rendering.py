@@ -8,7 +8,12 @@ from pathlib import Path
 from tfre_core._tools.errors import BookError, without_colour
 
 # The `jupyter-book` on the PATH may belong to another environment, or be absent.
-_JUPYTER_BOOK = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
+_PROGRAM = """
+from tfre_core._tools.starting import import_jsonschema
+import_jsonschema()
+from jupyter_book.cli.main import main
+main()
+"""
 LINK_PDF = "_TFRE_LINK_PDF"  # tells our extension that the site will have the PDF
 _CLI_TRACEBACK = "Traceback (most recent call last):"
 
@@ -17,7 +22,7 @@ def render(root: Path, builder: str = "html", *, link_pdf: bool = False) -> Path
     """Render the scratch copy at `root`, with warnings as errors, and return the folder made."""
     options = ["--builder", builder, "--warningiserror", "--keep-going", "--quiet"]
     result = subprocess.run(
-        [*_JUPYTER_BOOK, "build", str(root), *options],
+        [sys.executable, "-P", "-c", _PROGRAM, "build", str(root), *options],
         capture_output=True,
         encoding="utf-8",
         errors="replace",
