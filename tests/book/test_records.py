@@ -27,7 +27,7 @@ def test_a_first_replication_matches_the_record(name):
     stored = load_record(name)
     assert list(fresh.columns) == list(stored.columns)
     assert set(fresh["method"]) == set(stored["method"])
-    keys = [key for key in ("basis", "design", "method", "replication") if key in stored]
+    keys = [key for key in ("study", "basis", "design", "method", "replication") if key in stored]
     fresh, stored = fresh.set_index(keys), stored.set_index(keys)
     pd.testing.assert_frame_equal(fresh, stored.loc[fresh.index], check_dtype=False, rtol=1e-3)
 

@@ -43,6 +43,7 @@ RECIPES = {
         for k in ("1", "2", "3", "4", "S1", "S2", "S3", "S4", "S6")
     },
     "tfre_noises": Recipe("tfre", "run_noises", {}, reads_file=False),
+    "msp_rates": Recipe("msp", "run_rates", {}, reads_file=False),
     "msp_tables": Recipe("msp", "run_tables", {}, reads_file=False),
     "coverage": Recipe("inference", "run_coverage", {}, reads_file=False),
     "selected": Recipe("inference", "run_selected", {}, reads_file=False),
