@@ -1,11 +1,8 @@
 """The wheel carries all that the commands need."""
 
 import json
-import os
-import subprocess
-import sys
 import unicodedata
-import zipfile
+from functools import partial
 
 import pytest
 from pypdf import PdfReader
@@ -18,30 +15,9 @@ from tfre_core.datasets import load_prostate
 pytestmark = pytest.mark.slow
 
 
-@pytest.fixture(scope="module")
-def installed(tmp_path_factory):
-    from hatchling.builders.wheel import WheelBuilder
-
-    folder = tmp_path_factory.mktemp("wheel")
-    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(folder), versions=["standard"])
-    zipfile.ZipFile(wheel).extractall(folder / "installed")
-    return folder / "installed"
-
-
 @pytest.fixture
 def tfre(installed, tmp_path):
-    def run(command):
-        program = (
-            "import sys, tfre_core.cli as cli; assert 'installed' in cli.__file__; "
-            "sys.exit(cli.main())"
-        )
-        env = os.environ | {"PYTHONPATH": str(installed)}
-        arguments = [sys.executable, "-c", program, *command.split()]
-        done = subprocess.run(arguments, cwd=tmp_path, env=env, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        return done
-
-    return run
+    return partial(installed, tmp_path)
 
 
 def test_a_table_is_fitted_and_compared_in_an_empty_folder(tfre, tmp_path):
@@ -50,9 +26,8 @@ def test_a_table_is_fitted_and_compared_in_an_empty_folder(tfre, tmp_path):
     fitted = tfre("fit t.csv --response y --method lasso --json")
     assert json.loads(fitted.stdout)["p"] == 8
     assert fitted.stderr.count("compiling") == 1
-    tfre(
-        "run comparison -p data t.csv -p response y -p skip AO,TFRE,MSP,SCAD,MCP -p replications 1"
-    )
+    skip = "auto,AO,TFRE,MSP,SCAD,MCP"  # each would compile solvers of its own
+    tfre(f"run comparison -p data t.csv -p response y -p skip {skip} -p replications 1")
     assert "data:image/png" in (tmp_path / "runs" / "comparison.html").read_text(encoding="utf-8")
 
 

@@ -4,9 +4,10 @@ import pandas as pd
 import pytest
 from nbformat.v4 import new_output
 from pypdf import PdfReader
-from scratch_book import code, make_book, needs_tex, prose, snapshot
+from scratch_book import ROOT, code, make_book, needs_tex, prose, snapshot
 
 from tfre_core import notebook
+from tfre_core._tools.book.typesetting import _PACKAGES
 from tfre_core.cli import main
 
 COMMAND = ["build", "--no-execute", "--pdf", "--out", "site"]
@@ -21,6 +22,11 @@ def test_without_tex_it_says_what_to_install_before_any_work(tmp_path, monkeypat
     assert "texlive-xetex" in said.err
     assert not said.out
     assert not (tmp_path / "site").exists()
+
+
+@pytest.mark.parametrize("file", [".ci/run", "book/manual/formats.md"])
+def test_the_same_packages_are_named_everywhere(file):
+    assert _PACKAGES in (ROOT / file).read_text(encoding="utf-8")
 
 
 @needs_tex

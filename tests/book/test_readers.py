@@ -21,14 +21,16 @@ MYST = r"\{[\w:-]+\}`|```\{|^:\w+:|^\([\w-]+\)=|\$\$ \(|\\[(\[]|[\ue000-\ue002]"
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    out = tmp_path_factory.mktemp("readers")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(ROOT)
-        patch.setenv("TFRE_REPOSITORY", "https://github.com/owner/name.git")
-        patch.setenv("JUPYTER_DATA_DIR", str(out.with_name("jupyter")))
-        assert main(["notebooks", "--out", str(out), "--trust"]) == 0
-    return out
+def folder(tmp_path_factory, installed):
+    """The notebooks, as the installed package writes them far from any checkout."""
+    home = tmp_path_factory.mktemp("readers")
+    installed(
+        home,
+        "notebooks --out mine --trust",
+        TFRE_REPOSITORY="https://github.com/owner/name.git",
+        JUPYTER_DATA_DIR=str(home / "jupyter"),
+    )
+    return home / "mine"
 
 
 def of_kind(notebook, kind):

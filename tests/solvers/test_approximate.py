@@ -25,13 +25,15 @@ def test_the_objective_is_within_half_a_percent_of_the_least(p, weighted, positi
     assert not positive or coefs.min() == 0
     beta = cp.Variable(p, nonneg=positive)
     loss = weighted_loss("rank", y, X @ beta, v)
+    fit = cp.Variable(40)  # with this, the row of each pair has two entries and not p
+    sparse = weighted_loss("rank", y, fit, v) + cp.transforms.indicator([fit == X @ beta])
 
     def objective(coef, alpha):
         beta.value = coef
         return loss.value + alpha * w @ np.abs(coef)
 
     for alpha, coef in zip(alphas, coefs, strict=True):
-        least = objective(conic_minimiser(loss, beta, alpha * w, 0 * w, 1), alpha)
+        least = objective(conic_minimiser(sparse, beta, alpha * w, 0 * w, 1), alpha)
         assert objective(coef, alpha) <= 1.005 * least
 
 
