@@ -11,7 +11,9 @@ or later, and this is %d.%d. Run: make PYTHON=/path/to/python3.11' % sys.version
 # Another matplotlib backend would keep the figures out of the outputs that nbval compares.
 unexport MPLBACKEND
 
-.PHONY: book pdf lab test quick refresh lint
+.PHONY: install book pdf lab test quick refresh lint
+
+install: $(READY)
 
 book: $(READY)
 	$(BIN)/tfre build
@@ -23,9 +25,10 @@ lab: $(READY)
 	$(BIN)/tfre notebooks --out notebooks --trust
 	$(BIN)/jupyter lab notebooks
 
+# Two workers fill two cores, so each keeps to one thread and one process. The longest files go first.
 test: lint
-	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
-	$(BIN)/pytest --nbval --nbval-current-env book/*.ipynb
+	OMP_NUM_THREADS=1 LOKY_MAX_CPU_COUNT=1 $(BIN)/pytest -n 2 --dist loadfile \
+		--no-loadscope-reorder --nbval --nbval-current-env book/*.ipynb tests tfre_core
 
 quick: lint
 	$(BIN)/pytest -q -m "not slow"
