@@ -1,10 +1,12 @@
-"""How a chapter's code cells appear on the site: one fold for the set-up, and live sliders."""
+"""How a chapter's code cells appear on the site: as few folds as will do, and live sliders."""
 
 import json
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from myst_nb.sphinx_ import HideCodeCellNode
 from sphinx.application import Sphinx
 
 from tfre_core.plots._vega import MEDIA_TYPE
@@ -43,6 +45,20 @@ def _set_charts_aside(app: Sphinx, name: str, source: list[str]) -> None:
         source[0] = json.dumps(notebook)
 
 
+def _join_folds(cells: list[nodes.Element]) -> None:
+    """Give folded code that shows nothing to the fold just after it, so that no two stack up."""
+    for first, second in pairwise(cell for cell in cells if cell.children):
+        later = first.parent[first.parent.index(first) + 1 :]
+        adjacent = next((node for node in later if node.children), None) is second
+        if adjacent and len(first) == 1 and _folds_code(first[0]) and _folds_code(second[0]):
+            second[0][:0] = first.pop().children
+
+
+def _folds_code(node: nodes.Element) -> bool:
+    kinds = {part.get("nb_element") for part in node.children}
+    return isinstance(node, HideCodeCellNode) and kinds == {"cell_code_source"}
+
+
 def _arrange(app: Sphinx, tree: nodes.document, name: str) -> None:
     if app.builder.format != "html":
         return
@@ -53,6 +69,7 @@ def _arrange(app: Sphinx, tree: nodes.document, name: str) -> None:
             image = next(cell.findall(nodes.image))
             script = _html(f'<script type="application/json" class="chart">{text}</script>')
             image.parent.insert(image.parent.index(image) + 1, script)
+    _join_folds(code_cells(tree))
     if cells := setup_cells(tree):
         parent = cells[0].parent
         # What they print, such as a note on the user's file, must not be folded away.
