@@ -40,12 +40,24 @@ FIRST = [
     prose("```{solution-end}\n```"),
 ]
 
+FOLDED = {"metadata": {"tags": ["hide-input"]}}
+SECOND = [
+    code(CLAIM.format("Best", 0.5)),
+    code("a = 1", **FOLDED),
+    code("unseen = 1", metadata={"tags": ["remove-input"]}),
+    code("b = 2", **FOLDED),
+    code("c = 3\nc", **FOLDED),
+    code("d = 4", **FOLDED),
+    prose("Words between."),
+    code("e = 5", **FOLDED),
+]
+
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     """A book built by a user whose own Jupyter and matplotlib settings would break it."""
     folder = tmp_path_factory.mktemp("built")
-    root = make_book(folder / "a {book}", first=FIRST, second=[code(CLAIM.format("Best", 0.5))])
+    root = make_book(folder / "a {book}", first=FIRST, second=SECOND)
     kernel = folder / "jupyter" / "kernels" / "python3"
     kernel.mkdir(parents=True)
     spec = {"argv": ["no-such-python"], "display_name": "Other", "language": "python"}
@@ -54,6 +66,7 @@ def built(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch, chdir(root):
         patch.setenv("JUPYTER_PATH", str(folder / "jupyter"))
         patch.setenv("MPLBACKEND", "agg")
+        patch.setenv("TFRE_REPOSITORY", "https://code.example.org/us/book")
         assert main(["build", "--out", str(folder / "site")]) == 0
     return {"root": root, "before": before, "site": folder / "site"}
 
@@ -78,6 +91,19 @@ def test_index_is_the_front_page_and_all_it_refers_to_is_in_the_site(built):
     addresses += [tag["src"] for tag in index.select("[src]")]
     assert "book/scorecard.html" in addresses
     assert [a for a in addresses if not (built["site"] / urlsplit(a).path).exists()] == []
+
+
+def test_a_repository_on_any_host_is_linked_and_installed_from(built):
+    first = page(built, "book/first.html")
+    assert first.select_one("a.btn-source-repository-button")["href"].endswith(".org/us/book")
+    assert "colab" not in str(first)
+    notebook = nbformat.read(built["site"] / "notebooks" / "first.ipynb", 4)
+    assert "git+https://code.example.org/us/book" in notebook.cells[0].source
+
+
+def test_folds_that_would_stack_are_one(built):
+    folds = [fold.select("pre") for fold in page(built, "book/second.html").select("details.hide")]
+    assert ["".join(pre.text[0] for pre in fold) for fold in folds] == ["abc", "d", "e"]
 
 
 def test_maths_needs_no_network(built):

@@ -57,6 +57,14 @@ def test_a_command_compiles_no_grammar_and_leaves_it_importable(book):
     subprocess.run([sys.executable, "-c", program], check=True)
 
 
+@pytest.mark.parametrize(
+    "given", ["https://host.org/us/it.git/", "git@host.org:us/it.git", " host.org/us/it"]
+)
+def test_the_repositorys_address_may_be_given_as_it_is_copied(book, monkeypatch, given):
+    monkeypatch.setenv("TFRE_REPOSITORY", given)
+    assert sources.repository(book) == "https://host.org/us/it"
+
+
 def test_another_jupyter_book_is_not_taken_for_ours(book):
     assert sources.find_root() == book
     (book / "_config.yml").write_text("title: Something else\n")

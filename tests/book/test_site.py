@@ -218,6 +218,7 @@ def test_the_notebook_downloads_and_a_chapter_can_be_launched(tab, address, name
     notebook = tab.request.get(link.evaluate("a => a.href")).json()
     assert ("tfre_notebook" in notebook["metadata"]) == bool(launches)
     assert (f"git+{REPOSITORY}" in json.dumps(notebook)) == bool(launches)
+    expect(tab.locator(f'a[href="{REPOSITORY}"]')).to_be_visible()
     for service in (
         "https://mybinder.org/v2/gh/owner/name/notebooks?urlpath=lab/tree/tfre.ipynb",
         "https://colab.research.google.com/github/owner/name/blob/notebooks/tfre.ipynb",

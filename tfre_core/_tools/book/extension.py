@@ -14,7 +14,7 @@ from tfre_core._tools.book import readers, rendering, sources
 # An address that starts with a scheme, a slash or a fragment is the same from any folder.
 _RELATIVE_ADDRESS = re.compile(r'(\s(?:href|src|action|data-content_root)=")(?![#/"]|\w+:)([^"]+)')
 _ROCKET = "fas fa-rocket"
-_chapters = cache(sources.find_chapters)
+_chapters, _repository = cache(sources.find_chapters), cache(sources.repository)
 
 
 def _write_front_page(app: Sphinx, exception: Exception | None) -> None:
@@ -32,22 +32,26 @@ def _write_front_page(app: Sphinx, exception: Exception | None) -> None:
 
 
 def _set_links(app: Sphinx, config: Any) -> None:
-    """Turn on the links that need the repository's address, or the PDF."""
-    address = sources.repository(Path(app.srcdir))
-    # The theme's launch buttons would open the sources, so `_point_buttons` makes ours.
+    """Turn off the theme's links to the repository, and turn on those to the PDF."""
+    # The theme's launch buttons would open the sources, and its repository button knows only three
+    # hosts. So `_point_buttons` makes ours.
     config.html_theme_options.update(
-        repository_url=address, use_repository_button=bool(address), launch_buttons={}
+        repository_url="", use_repository_button=False, launch_buttons={}
     )
     if os.environ.get(rendering.LINK_PDF):
         app.tags.add("with_pdf")
 
 
 def _point_buttons(app: Sphinx, name: str, _: str, context: dict[str, Any], doctree: Any) -> None:
-    """Offer the readers' notebook in place of a chapter's source, and the whole book's PDF."""
+    """Offer the repository, the PDF, and the readers' notebook in place of a chapter's source."""
     groups = context.get("header_buttons", [])
     downloads = next((g["buttons"] for g in groups if g.get("label") == "download-buttons"), None)
     if downloads is None:
         return
+    if address := _repository(Path(app.srcdir)):
+        icon = "fab fa-github" if sources.on_github(address) else "fab fa-git-alt"
+        link = {"url": address, "tooltip": "Source repository", "icon": icon}
+        groups.insert(0, {"type": "link", "label": "source-repository-button", **link})
     if app.tags.has("with_pdf"):
         url = context["pathto"]("book.pdf", 1)
         book = {"url": url, "text": "book.pdf", "tooltip": "Download the whole book"}
@@ -57,7 +61,7 @@ def _point_buttons(app: Sphinx, name: str, _: str, context: dict[str, Any], doct
     file, branch = f"{posixpath.basename(name)}.ipynb", readers.FOLDER
     url = context["pathto"](f"{readers.FOLDER}/{file}", 1)
     downloads[0].update(url=url, tooltip="Download a notebook to read and run")
-    if project := sources.on_github(app.config.html_theme_options["repository_url"]):
+    if project := sources.on_github(address):
         urls = {
             "Colab": f"https://colab.research.google.com/github/{project}/blob/{branch}/{file}",
             "Binder": f"https://mybinder.org/v2/gh/{project}/{branch}?urlpath=lab/tree/{file}",

@@ -41,7 +41,10 @@ def repository(root: Path) -> str:
     """Return the repository's address, or nothing while it is not set."""
     settings = yaml.safe_load((root / "_config.yml").read_bytes()).get("repository") or {}
     address = os.environ.get("TFRE_REPOSITORY") or settings.get("url") or ""
-    return address.strip().rstrip("/").removesuffix(".git")
+    address = re.sub(r"^git@([^:/]+):", r"https://\1/", address.strip())  # as for cloning by SSH
+    if address and not re.match(r"\w+://", address):
+        address = f"https://{address}"
+    return address.rstrip("/").removesuffix(".git")
 
 
 def on_github(address: str) -> str | None:
