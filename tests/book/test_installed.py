@@ -26,8 +26,9 @@ def test_a_table_is_fitted_and_compared_in_an_empty_folder(tfre, tmp_path):
     fitted = tfre("fit t.csv --response y --method lasso --json")
     assert json.loads(fitted.stdout)["p"] == 8
     assert fitted.stderr.count("compiling") == 1
-    skip = "auto,AO,TFRE,MSP,SCAD,MCP"  # each would compile solvers of its own
-    tfre(f"run comparison -p data t.csv -p response y -p skip {skip} -p replications 1")
+    tfre(
+        "run comparison -p data t.csv -p response y -p skip AO,TFRE,MSP,SCAD,MCP -p replications 1"
+    )
     assert "data:image/png" in (tmp_path / "runs" / "comparison.html").read_text(encoding="utf-8")
 
 

@@ -186,22 +186,14 @@ def test_the_size_limit_counts_uncompressed_bytes(save, monkeypatch, pack):
 
 
 @pytest.mark.slow
-def wide_table(save, columns):
-    values = np.random.default_rng(0).standard_normal((20, columns + 1)).round(5)
-    return values, save(pd.DataFrame(values).add_prefix("g").to_csv(index=False))
-
-
-def test_fifty_thousand_columns_are_read(save):
-    values, file = wide_table(save, 50_000)
-    np.testing.assert_array_equal(read_table(file, "g0").X, values[:, 1:])
-
-
-def test_a_wide_table_takes_memory_in_step_with_the_file(save):
-    _, file = wide_table(save, 10_000)  # fewer, as tracing is slow
+def test_fifty_thousand_columns_take_memory_in_step_with_the_file(save):
+    values = np.random.default_rng(0).standard_normal((20, 50_001)).round(5)
+    file = save(pd.DataFrame(values).add_prefix("g").to_csv(index=False))
     tracemalloc.start()
-    read_table(file, "g0")
+    X, _ = read_table(file, "g0")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
+    np.testing.assert_array_equal(X, values[:, 1:])
     assert peak < 25 * file.stat().st_size
 
 
