@@ -1,4 +1,4 @@
-"""The public interface as data. `python tests/released/interface.py` prints it, for a release."""
+"""The public interface as data."""
 
 import argparse
 import inspect
@@ -7,7 +7,19 @@ import re
 from importlib import import_module
 from unittest.mock import patch
 
-MODULES = "baselines checking claims datasets measures notebook penalties plots studies"
+MODULES = [
+    "tfre_core",
+    "tfre_core.baselines",
+    "tfre_core.checking",
+    "tfre_core.claims",
+    "tfre_core.datasets",
+    "tfre_core.inference",
+    "tfre_core.measures",
+    "tfre_core.notebook",
+    "tfre_core.penalties",
+    "tfre_core.plots",
+    "tfre_core.studies",
+]
 
 
 def signature(function):
@@ -15,14 +27,15 @@ def signature(function):
     found = []
     for p in inspect.signature(function).parameters.values():
         text = str(p.replace(annotation=p.empty))
-        found.append("*, " * (p.kind == p.KEYWORD_ONLY) + re.sub(r" at 0x\w+", "", text))
+        text = re.sub(r" at 0x\w+", "", text)
+        found.append(f"*, {text}" if p.kind == p.KEYWORD_ONLY else text)
     return found
 
 
 def members(cls):
     for name in dir(cls):
         owner = next((c for c in cls.__mro__ if name in vars(c)), object)
-        ours = owner.__module__.startswith("tfre_core") and not name.startswith("set_")
+        ours = owner.__module__.startswith("tfre_") and not name.startswith("set_")
         if ours and (name == "__call__" or name[0] != "_"):
             member = getattr(cls, name)
             yield name, signature(member) if inspect.isroutine(member) else []
@@ -30,7 +43,7 @@ def members(cls):
 
 def library():
     found = {}
-    for module in ["tfre_core", *(f"tfre_core.{name}" for name in MODULES.split())]:
+    for module in MODULES:
         for name in import_module(module).__all__:
             value = getattr(import_module(module), name)
             plain = not callable(value) or (inspect.isclass(value) and issubclass(value, Exception))
@@ -48,7 +61,8 @@ def _commands(parser, name):
                 yield from _commands(inner, f"{name} {word}")
         else:
             flags = [f"*, {flag}" for flag in action.option_strings] or [action.metavar]
-            entries += [flag + f"={action.default}" * (not action.required) for flag in flags]
+            default = "" if action.required else f"={action.default}"
+            entries += [flag + default for flag in flags]
     yield name, entries
 
 
@@ -77,8 +91,3 @@ def chapters():
 
 def interface():
     return library() | commands() | chapters()
-
-
-if __name__ == "__main__":
-    lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in interface().items())
-    print("{\n" + ",\n".join(lines) + "\n}")

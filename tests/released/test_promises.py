@@ -1,29 +1,40 @@
 """What a release offered still works, and what it stored still opens.
 
 COMMIT.json is that release's interface. COMMIT.tar.xz holds files that its own code wrote: a run
-with its parameter file, a study's checkpoint, and a course with one mark entered by hand.
+with its parameter file, a study's checkpoint, and a course with one mark entered by hand. All but
+the first also hold pickles, the output of `tfre fit` and a readers' notebook. This file keeps to
+the released import paths, as a user's program would.
 """
 
 import json
+import pickle
 import tarfile
 import zipfile
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 from released.interface import interface
-from scratch_book import snapshot
+from scratch_book import code, make_book, snapshot
+from sklearn.base import clone
 
+import tfre_core
 from tfre_core import ShootingLasso
+from tfre_core._tools.book import execution, storage
 from tfre_core._tools.coursework.course import Course
 from tfre_core.cli import main
-from tfre_core.datasets import Design
+from tfre_core.datasets import Design, load_prostate
 from tfre_core.studies import run_study
 from tfre_core.studies._checkpoint import Checkpoint
 
 HERE = Path(__file__).parent
 RELEASES = sorted(path.stem for path in HERE.glob("*.json"))
+LATER = [release for release in RELEASES if release != "d014b33"]
+# The automatic marks of the stored submission, and the mark that was entered by hand.
+MARKS = {"d014b33": 17 + 5.5, "e76f19c": 24 + 5.5}
+in_later_releases = pytest.mark.parametrize("release", LATER)
 
 
 def still_takes(old, new):
@@ -46,7 +57,11 @@ def test_a_break_would_be_noticed(new):
     assert not still_takes(["a", "b=1", "*, c=0"], new)
 
 
-@pytest.mark.parametrize("release", RELEASES)
+@pytest.fixture(params=RELEASES)
+def release(request):
+    return request.param
+
+
 def test_every_name_keeps_its_parameters_and_defaults(release):
     now = interface()
     for name, old in json.loads((HERE / f"{release}.json").read_text()).items():
@@ -54,9 +69,9 @@ def test_every_name_keeps_its_parameters_and_defaults(release):
         assert still_takes(old, now[name]), f"{name} took {old}, and now takes {now[name]}"
 
 
-@pytest.fixture(params=RELEASES)
-def stored(request, tmp_path, monkeypatch):
-    with tarfile.open(HERE / f"{request.param}.tar.xz") as archive:
+@pytest.fixture
+def stored(release, tmp_path, monkeypatch):
+    with tarfile.open(HERE / f"{release}.tar.xz") as archive:
         for member in filter(tarfile.TarInfo.isfile, archive):
             (tmp_path / member.name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / member.name).write_bytes(archive.extractfile(member).read())
@@ -86,7 +101,7 @@ def test_a_run_can_be_made_again_from_its_parameter_file(stored):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("options", [[], ["--force"]])
-def test_a_marked_course_keeps_its_seeds_marks_and_comments(stored, options):
+def test_a_marked_course_keeps_its_seeds_marks_and_comments(stored, release, options):
     course = stored / "course"
     seeds, grades = Course.open(course).seeds, pd.read_csv(course / "grades.csv")
     work = snapshot(course / "submitted")
@@ -94,13 +109,13 @@ def test_a_marked_course_keeps_its_seeds_marks_and_comments(stored, options):
     assert main(["coursework", "grade", "course", *options]) == 0
     assert (Course.open(course).seeds, snapshot(course / "submitted")) == (seeds, work)
     pd.testing.assert_frame_equal(pd.read_csv(course / "grades.csv")[grades.columns], grades)
-    assert grades["score"].max() == 17 + 5.5
+    assert grades["score"].max() == MARKS[release]
     assert "Neat" in (course / "feedback" / "student1" / "feedback.html").read_text()
     assert "offline.html.j2" in (course / "nbgrader_config.py").read_text()
 
 
 @pytest.mark.slow
-def test_an_old_courses_hidden_checks_leave_the_students_names_alone(stored):
+def test_an_old_courses_hidden_checks_leave_the_students_names_alone(stored, release):
     notebook = nbformat.read("course/submitted/student1/tfre/tfre.ipynb", 4)
     (cell,) = [cell for cell in notebook.cells if cell.id == "scores"]
     cell.source = "cases = 2\n" + cell.source.replace("2 * w", "cases * w")
@@ -111,5 +126,69 @@ def test_an_old_courses_hidden_checks_leave_the_students_names_alone(stored):
         archive.writestr("doejane_1_2_tfre.ipynb", nbformat.writes(notebook))
     assert main(["coursework", "collect", "course", "download.zip"]) == 0
     assert main(["coursework", "grade", "course"]) == 0
-    assert pd.read_csv("course/grades.csv")["score"].max() == 17 + 5.5
+    assert pd.read_csv("course/grades.csv")["score"].max() == MARKS[release]
     assert "0.45" in Path("course/autograded/student1/tfre/tfre.ipynb").read_text()
+
+
+@in_later_releases
+def test_a_pickled_estimator_predicts_as_it_did_and_fits_again(stored):
+    X, _ = load_prostate()
+    files = sorted(Path("estimators").iterdir())
+    assert len(files) >= 29
+    for file in files:
+        kept = pickle.loads(file.read_bytes())
+        model = kept["model"]
+        np.testing.assert_allclose(model.predict(X), kept["predictions"], err_msg=file.stem)
+        assert list(model.summary().index) == list(X.columns)
+        refitted = clone(model).fit(X, kept["y"])
+        attributes = {name for name in vars(model) if name.endswith("_")}
+        assert attributes <= set(dir(refitted)), file.stem
+        np.testing.assert_allclose(refitted.coef_, model.coef_, atol=1e-6, err_msg=file.stem)
+
+
+@in_later_releases
+def test_pickled_results_open_as_the_public_classes(stored):
+    from tfre_core.claims import Estimate
+    from tfre_core.datasets import Table
+
+    results = pickle.loads(Path("results.pickle").read_bytes())
+    assert results["Estimate"] == Estimate(0.5, 0.1)
+    assert results["Design"] == Design(30, 10, [2, 1])
+    assert isinstance(results["Table"], Table)
+    assert results["Table"].X.shape == (97, 8)
+    assert isinstance(results["Path"], tfre_core.Path)
+    assert isinstance(results["Comparison"], tfre_core.Comparison)
+    assert results["Comparison"].found_signal
+    assert "notes=[]" in repr(results["Comparison"])
+
+
+def assert_keys_kept(old, new):
+    """New keys may only follow the old ones, at every depth."""
+    assert type(new) is type(old)
+    if isinstance(old, dict):
+        assert list(new)[: len(old)] == list(old)
+        for key in old:
+            assert_keys_kept(old[key], new[key])
+
+
+@in_later_releases
+@pytest.mark.parametrize("name", ["default", "auto", "intervals", "predictions"])
+def test_a_fit_keeps_its_json_keys_and_csv_columns(stored, name):
+    command = Path(f"fits/{name}.command").read_text().split()
+    assert main([*command, "--json", "--out", "new.json"]) == 0
+    old = json.loads(Path(f"fits/{name}.json").read_text())
+    assert_keys_kept(old, json.loads(Path("new.json").read_text()))
+    assert main([*command, "--csv", "--no-held-out", "--out", "new.csv"]) == 0
+    columns = list(pd.read_csv(f"fits/{name}.csv"))
+    assert list(pd.read_csv("new.csv"))[: len(columns)] == columns
+
+
+@pytest.mark.slow
+@in_later_releases
+def test_a_readers_notebook_still_runs_and_is_known_to_be_untouched(stored, monkeypatch):
+    old = stored / "notebooks" / "ao.ipynb"
+    ran = execution.execute(old, {"replications": 2, "n": 20, "p": 10})
+    assert len(list(storage.verdicts(ran))) == 3
+    monkeypatch.chdir(make_book(stored / "book", ao=[code("'a new edition'")]))
+    assert main(["notebooks", "--out", str(old.parent)]) == 0
+    assert "a new edition" in old.read_text(encoding="utf-8")
