@@ -28,7 +28,7 @@ lab: $(READY)
 # Two workers fill two cores, so each keeps to one thread and one process. The longest files go first.
 test: lint
 	OMP_NUM_THREADS=1 LOKY_MAX_CPU_COUNT=1 $(BIN)/pytest -n 2 --dist loadfile \
-		--no-loadscope-reorder --nbval --nbval-current-env book/*.ipynb tests tfre_core
+		--no-loadscope-reorder --nbval --nbval-current-env book/*.ipynb tests tfre_core tfre_tools
 
 quick: lint
 	$(BIN)/pytest -q -m "not slow"

@@ -34,7 +34,7 @@ sphinx:
     - sphinx-mathjax-offline
     - sphinx_exercise
     - sphinx_proof
-    - tfre_core._tools.book.extension
+    - tfre_tools._book.extension
   config:
     autodoc_typehints: none
     # The other styles lose the underscore of `coef_`, and garble an entry that has two names.

@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.preprocessing import scale
 
 from tfre_core import RankLasso, ShootingLasso
-from tfre_core.claims import Estimate
+from tfre_tools.claims import Estimate
 
 from . import report, tables
 from .lasso.problems import Floats

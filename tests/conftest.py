@@ -33,7 +33,8 @@ def installed(tmp_path_factory):
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(home), versions=["standard"])
     zipfile.ZipFile(wheel).extractall(home / "installed")
     program = (
-        "import sys, tfre_core.cli as cli; assert 'installed' in cli.__file__; sys.exit(cli.main())"
+        "import sys, tfre_tools.cli as cli; assert 'installed' in cli.__file__; "
+        "sys.exit(cli.main())"
     )
 
     def run(folder, command, **more):

@@ -6,8 +6,8 @@ import nbformat
 import pandas as pd
 from scratch_book import ROOT
 
-from tfre_core._tools.book import assignments
-from tfre_core.cli import main
+from tfre_tools._book import assignments
+from tfre_tools.cli import main
 
 MASTERS = {path.stem: nbformat.read(path, 4) for path in assignments.masters(ROOT)}
 STYLES = {p.stem: p.read_text() for p in sorted((ROOT / "tests/coursework/styles").glob("*.py"))}

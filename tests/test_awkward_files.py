@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from scratch_book import ROOT
 
-from tfre_core.cli import main
-from tfre_core.datasets import read_prices, read_table
+from tfre_tools.cli import main
+from tfre_tools.tables import read_prices, read_table
 
 
 @pytest.fixture(autouse=True)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from bs4 import BeautifulSoup
 
-from tfre_core.claims import RECORD_KEY, Claim, Estimate, Rule
+from tfre_tools.claims import RECORD_KEY, Claim, Estimate, Rule
 
 CLAIM = Claim(
     "Fast & <exact> for γ",

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tfre_core.claims import Estimate
+from tfre_tools.claims import Estimate
 
 
 def coverage(estimates, truth):

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from tfre_core import TFRE, ShootingLasso, compare
-from tfre_core.cli import fit, main
 from tfre_core.datasets import load_prostate, load_tecator
+from tfre_tools.cli import fit, main
 
 X, Y = load_prostate()
 X = X.rename(columns={"lcavol": "=SUM(A1)", "lweight": "größe"})

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 from scipy import sparse, stats
 
-from tfre_core.cli import main
-from tfre_core.cli._intervals import holm
 from tfre_core.datasets import Design, load_prostate
 from tfre_core.inference import rank_intervals, signal_test
+from tfre_tools.cli import main
+from tfre_tools.cli._intervals import holm
 
 pytestmark = pytest.mark.filterwarnings("error")
 

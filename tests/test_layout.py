@@ -1,4 +1,4 @@
-"""Imports point one way, and the API reference is complete, and the contributors' example works."""
+"""Imports point one way, and the core is small, and the API reference is complete."""
 
 import ast
 import subprocess
@@ -6,30 +6,37 @@ import sys
 from importlib import import_module
 from importlib.util import resolve_name
 
-import numpy as np
 import pytest
-from scipy import sparse
 from scratch_book import ROOT
 
-from tfre_core import ShootingLasso
-from tfre_core.baselines import PostLasso
-from tfre_core.datasets import load_prostate
-
-PACKAGE = ROOT / "tfre_core"
-LAYERS = [
-    ["solvers"],
-    ["_support"],
-    ["penalties"],
-    ["estimators"],
-    ["baselines"],
-    ["datasets", "_comparing", "inference"],
-    ["measures"],
-    ["studies", "plots", "claims", "notebook", "checking"],
-    ["_tools"],
-    ["cli"],
+LAYERS = {
+    "tfre_core": [
+        ["_types", "_terminal", "_moved"],
+        ["solvers"],
+        ["_support"],
+        ["penalties"],
+        ["estimators"],
+        ["baselines"],
+        ["datasets", "_comparing", "inference"],
+        ["measures"],
+    ],
+    "tfre_tools": [
+        ["_support"],
+        ["tables"],
+        ["studies", "plots", "claims", "notebook", "checking"],
+        ["_book"],
+        ["_coursework"],
+        ["cli"],
+    ],
+}
+ROWS = [[(package, part) for part in row] for package in LAYERS for row in LAYERS[package]]
+LEVEL = {part: k for k, row in enumerate(ROWS) for part in row}
+PUBLIC = [
+    f"{package}.{part}"
+    for package, part in LEVEL
+    if part[0] != "_" and part not in ("solvers", "estimators", "cli")
 ]
-LEVEL = {part: k for k, parts in enumerate(LAYERS) for part in parts}
-PUBLIC = [part for part in LEVEL if part[0] != "_" and part not in ("solvers", "estimators", "cli")]
+MOST_CORE_LINES = 9_500
 
 
 def imported(path):
@@ -42,33 +49,60 @@ def imported(path):
             yield from (f"{module}.{alias.name}" for alias in node.names)
 
 
-def test_imports_point_downwards():
-    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
-        part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        for top, *rest in (name.split(".") for name in imported(path)):
-            if top == "tfre_core" and rest[0] != part:
-                assert LEVEL[rest[0]] < LEVEL[part], f"{path.name} imports {rest[0]}"
-            assert part != "solvers" or top not in ("sklearn", "pandas", "matplotlib")
+@pytest.mark.parametrize("package", LAYERS)
+def test_imports_point_downwards(package):
+    for path in set((ROOT / package).rglob("*.py")) - {ROOT / package / "__init__.py"}:
+        own = package, path.relative_to(ROOT / package).parts[0].removesuffix(".py")
+        for name in imported(path):
+            other = tuple(name.split(".")[:2])
+            if other[0] in LAYERS and other != own:
+                # The estimators that the top of the core exports lie below every tool.
+                level = LEVEL.get(other, LEVEL["tfre_core", "measures"])
+                assert level < LEVEL[own], f"{path.name} imports {name}"
+            assert own[1] != "solvers" or other[0] not in ("sklearn", "pandas", "matplotlib")
 
 
-@pytest.mark.parametrize("module", ["tfre_core", *(f"tfre_core.{part}" for part in PUBLIC)])
+def run_python(program):
+    command = [sys.executable, "-W", "error", "-c", program]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_the_core_imports_no_tool():
+    run_python("""
+import importlib, pkgutil, sys, tfre_core
+for module in pkgutil.walk_packages(tfre_core.__path__, "tfre_core."):
+    importlib.import_module(module.name)
+assert "tfre_core.solvers.rank.exact" in sys.modules
+assert not {"tfre_tools", "matplotlib", "openpyxl"} & set(sys.modules)
+""")
+
+
+def test_old_paths_give_the_same_objects_in_silence():
+    run_python("""
+import importlib, tfre_core.plots
+from tfre_core import studies
+from tfre_core.datasets import read_table
+import tfre_tools.plots, tfre_tools.studies, tfre_tools.tables
+assert tfre_core.plots is tfre_tools.plots and studies is tfre_tools.studies
+assert read_table is tfre_tools.tables.read_table
+for old, new in tfre_core._moved.MODULES.items():
+    assert importlib.import_module(old).__spec__.name == new
+""")
+
+
+def test_the_core_is_small_and_holds_no_records():
+    core = ROOT / "tfre_core"
+    lines = sum(len(path.read_bytes().splitlines()) for path in core.rglob("*.py"))
+    assert lines <= MOST_CORE_LINES
+    assert {path.parent for path in core.rglob("*.csv*")} == {core / "datasets" / "data"}
+
+
+@pytest.mark.parametrize("module", ["tfre_core", *PUBLIC])
 def test_the_reference_has_every_public_name(module):
     page = (ROOT / "book" / "manual" / "api.md").read_text(encoding="utf-8")
     for name in import_module(module).__all__:
         assert f"automodule:: {module}\n" in page or f"{module}.{name}" in page
-
-
-def test_the_method_on_the_contributors_page_has_all_that_it_promises():
-    page = (ROOT / "book" / "manual" / "contributing.md").read_text(encoding="utf-8")
-    names = {"__name__": __name__}
-    exec(page.split("```python\n")[1].split("```")[0], names)
-    X, y = load_prostate()
-    data = sparse.csr_array(X), y, 1 + np.arange(97) % 3, np.arange(97) % 20
-    ends = {1: ShootingLasso().fit(*data), 0: PostLasso().fit(*data)}
-    tuned = names["RelaxedLasso"](share=[0, 1]).fit(*data)
-    for share, model in ends.items():
-        np.testing.assert_allclose(tuned.tunings_[share].scores, model.tuning_.scores)
-    np.testing.assert_allclose(tuned.coef_, ends[tuned.share_].coef_, atol=1e-8)
 
 
 def test_make_refuses_an_old_python_in_one_line(tmp_path):

@@ -6,7 +6,7 @@ from myst_nb.core.variables import format_plain_text
 from myst_nb.ext.glue import extract_glue_data_cell
 from nbformat.v4 import new_code_cell, new_output
 
-from tfre_core.notebook import quote, table
+from tfre_tools.notebook import quote, table
 
 
 @pytest.fixture

@@ -3,8 +3,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tfre_core import TFRE, ShootingLasso, plots
+from tfre_core import TFRE, ShootingLasso
 from tfre_core.datasets import load_prostate
+from tfre_tools import plots
 
 
 @pytest.fixture

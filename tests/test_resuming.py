@@ -13,7 +13,7 @@ import pytest
 
 from tfre_core import MSP, ShootingLasso
 from tfre_core.datasets import DecoyDesign, Design, Splits
-from tfre_core.studies import run_study
+from tfre_tools.studies import run_study
 
 DESIGNS = {"decoy": DecoyDesign(40, 30), "plain": Design(30, 10, [2, 1])}
 METHODS = {"MSP": MSP(), "lasso": ShootingLasso()}
@@ -23,7 +23,7 @@ STUDY = """
 import os, signal, sys
 from tfre_core import MSP
 from tfre_core.datasets import DecoyDesign
-from tfre_core.studies import run_study
+from tfre_tools.studies import run_study
 
 def design(rng):
     with open("draws", "a") as log:

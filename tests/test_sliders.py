@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 import vl_convert
 
-from tfre_core.plots import Slider, explore
-from tfre_core.plots._vega import MEDIA_TYPE
+from tfre_tools.plots import Slider, explore
+from tfre_tools.plots._vega import MEDIA_TYPE
 
 SLIDERS = Slider("a", -0.3, 0.3, step=0.1, start=0), Slider("b", 1, 3, step=1, start=2)
 

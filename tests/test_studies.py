@@ -6,7 +6,7 @@ import pytest
 
 from tfre_core import ShootingLasso
 from tfre_core.datasets import Design, Splits
-from tfre_core.studies import paired_ratio, run_study, summarise
+from tfre_tools.studies import paired_ratio, run_study, summarise
 
 DESIGNS = {"wide": Design(60, 400, [2, 1], rho=0.5), "tall": Design(40, 5, [1], noise="t4")}
 METHODS = {"cv": ShootingLasso(), "fixed": ShootingLasso(0.3)}

@@ -1,15 +1,15 @@
 """Exact, certified solvers for sparse and robust regression.
 
-The mathematics is in ``solvers``, ``penalties``, ``estimators`` and ``baselines``. The tools that
-build the book and mark coursework are in ``_tools`` and ``cli``. The chapters call the rest.
-
-The public interface is what this module, ``baselines``, ``checking``, ``claims``, ``datasets``,
-``inference``, ``measures``, ``notebook``, ``penalties``, ``plots`` and ``studies`` export. The rest
-may change.
+The public interface is what this module, ``baselines``, ``datasets``, ``inference``, ``measures``
+and ``penalties`` export. The rest may change. The command and the book's tools are in
+``tfre_tools``.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from ._moved import Forwarder
 
 if TYPE_CHECKING:
     from ._comparing.nested import Comparison as Comparison
@@ -43,6 +43,8 @@ _HOMES = {
     "compare": "_comparing.nested",
 }
 __all__ = list(_HOMES)
+
+sys.meta_path.insert(0, Forwarder())
 
 
 def __getattr__(name: str) -> Any:

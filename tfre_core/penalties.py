@@ -9,8 +9,8 @@ from scipy import sparse
 
 from ._support import require
 from ._support.arrays import read_features
+from ._types import Floats
 from .solvers.centred import dense
-from .solvers.compiled import Floats
 from .solvers.scaling import standardise_columns
 
 __all__ = ["AOPenalty"]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 
-from tfre_core import plots
+from tfre_tools import plots
 
 from ..report import OURS, Results
 

@@ -9,7 +9,7 @@ import pytest
 from bs4 import BeautifulSoup
 from scratch_book import code, make_book, prose, snapshot
 
-from tfre_core.cli import main
+from tfre_tools.cli import main
 
 pytestmark = pytest.mark.slow
 
@@ -21,14 +21,14 @@ FIGURE = {
     "tags": ["hide-input"],
 }
 CLAIM = """
-from tfre_core.claims import Claim, Rule
+from tfre_tools.claims import Claim, Rule
 rules = {{"gap": Rule("Gap", at_most=1e-6), "wins": Rule("Wins", at_least=0.9, digits=2)}}
 Claim("{}", source="A <paper>", says="It works.", rules=rules).judge(gap=1e-9, wins={})
 """
 FIRST = [
     code("import sys\nopen('litter.txt', 'w').close()\nprint(sys.executable)"),
     code(
-        "import matplotlib.pyplot as plt\nfrom tfre_core.notebook import quote\n"
+        "import matplotlib.pyplot as plt\nfrom tfre_tools.notebook import quote\n"
         "plt.plot([0, 0.5])\nquote(slope='0.50')\nplt.show()",
         metadata=FIGURE,
     ),
@@ -167,7 +167,7 @@ def test_no_execute_runs_nothing_and_a_warning_fails_the_build(built, tmp_path, 
 
 
 CONTROLLED = """
-from tfre_core.claims import Claim, Estimate, Rule
+from tfre_tools.claims import Claim, Estimate, Rule
 rules = {{"wins": Rule("Wins", at_least=0.9, digits=2)}}
 claim = Claim("Good", source="A paper", says="It works.", rules=rules, caveat="A guess.")
 claim.judge(wins=Estimate(0.91, 0.02)).against(wins={{"A coin": Estimate({}, 0.02)}})

@@ -6,8 +6,8 @@ import re
 import pytest
 from scratch_book import ROOT
 
-from tfre_core._tools.book import storage
-from tfre_core._tools.book.sources import find_chapters
+from tfre_tools._book import storage
+from tfre_tools._book.sources import find_chapters
 
 CHAPTERS = find_chapters(ROOT)
 TIMESTAMP = r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d"
@@ -54,7 +54,7 @@ def test_the_first_chapter_links_each_helper_before_it_shows_it():
     shown = [cell for cell in cells if not cell.metadata.get("tags")]
     for name in ("Design", "run_study", "summarise", "quote", "parsed", "table"):
         use = next(i for i, cell in enumerate(shown) if f"{name}(" in cell.source)
-        assert any(re.search(rf"`~tfre_core\.\w+\.{name}`", c.source) for c in shown[:use]), name
+        assert any(re.search(rf"`~tfre_\w+\.\w+\.{name}`", c.source) for c in shown[:use]), name
 
 
 def test_at_least_four_exercises_each_have_a_solution(notebook):

@@ -4,8 +4,8 @@ import sys
 import pytest
 from scratch_book import make_book, snapshot
 
-from tfre_core._tools.book import publishing, sources
-from tfre_core.cli import main
+from tfre_tools._book import publishing, sources
+from tfre_tools.cli import main
 
 
 @pytest.fixture
@@ -51,7 +51,7 @@ def test_a_damaged_source_is_named(book, capsys, name):
 @pytest.mark.slow
 def test_a_command_compiles_no_grammar_and_leaves_it_importable(book):
     program = (
-        "import sys; from tfre_core.cli import main; assert main(['chapters']) == 0; "
+        "import sys; from tfre_tools.cli import main; assert main(['chapters']) == 0; "
         "assert 'jsonschema' in sys.modules and not {'lark', 'rfc3987_syntax'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -8,9 +8,9 @@ import pytest
 from pypdf import PdfReader
 from scratch_book import ROOT, needs_tex
 
-from tfre_core._tools.book import storage
-from tfre_core._tools.book.sources import find_chapters
 from tfre_core.datasets import load_prostate
+from tfre_tools._book import storage
+from tfre_tools._book.sources import find_chapters
 
 pytestmark = pytest.mark.slow
 

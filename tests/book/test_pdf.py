@@ -6,9 +6,9 @@ from nbformat.v4 import new_output
 from pypdf import PdfReader
 from scratch_book import ROOT, code, make_book, needs_tex, prose, snapshot
 
-from tfre_core import notebook
-from tfre_core._tools.book.typesetting import _PACKAGES
-from tfre_core.cli import main
+from tfre_tools import notebook
+from tfre_tools._book.typesetting import _PACKAGES
+from tfre_tools.cli import main
 
 COMMAND = ["build", "--no-execute", "--pdf", "--out", "site"]
 

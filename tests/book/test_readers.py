@@ -11,9 +11,9 @@ from playwright.sync_api import expect
 from scratch_book import ROOT, code, make_book, prose, snapshot
 from scratch_browser import guarded_tab, jupyter
 
-from tfre_core._tools.book import execution, readers, storage
-from tfre_core._tools.book.sources import find_chapters
-from tfre_core.cli import main
+from tfre_tools._book import execution, readers, storage
+from tfre_tools._book.sources import find_chapters
+from tfre_tools.cli import main
 
 pytestmark = pytest.mark.slow
 CHAPTERS = find_chapters(ROOT)
@@ -96,7 +96,7 @@ def test_the_first_cell_installs_a_missing_library_only_from_the_repository(fold
     first = storage.read(folder / "ao.ipynb").cells[0].source
     run(first)
     assert calls == []
-    monkeypatch.setitem(sys.modules, "tfre_core", None)
+    monkeypatch.setitem(sys.modules, "tfre_tools", None)
     run(first)
     assert calls == [("pip", 'install --quiet "tfre-core @ git+https://github.com/owner/name"')]
     with pytest.raises(ModuleNotFoundError, match="checkout or of its wheel"):

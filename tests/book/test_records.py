@@ -7,9 +7,9 @@ import pytest
 from oracles import restricted_file
 from scratch_book import ROOT, code, make_book, snapshot
 
-from tfre_core._tools.book import recording
-from tfre_core.cli import main
-from tfre_core.studies import load_record
+from tfre_tools._book import recording
+from tfre_tools.cli import main
+from tfre_tools.studies import load_record
 
 
 def test_every_record_has_a_recipe():

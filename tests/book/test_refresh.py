@@ -5,18 +5,18 @@ import nbformat
 import pytest
 from scratch_book import code, make_book, nbval, snapshot
 
-from tfre_core.cli import main
+from tfre_tools.cli import main
 
 pytestmark = pytest.mark.slow
 
 CELLS = [
     code("print('error', flush=True)\nprint(0.25)"),
-    code("from tfre_core.notebook import quote, table\nquote(size=17)"),
+    code("from tfre_tools.notebook import quote, table\nquote(size=17)"),
     code("quote(low=1, high=2)"),
     code("import pandas as pd\ntable(pd.DataFrame({'x': [*range(99), 0.125, *range(99)]}))"),
     code("import matplotlib.pyplot as plt\nplt.plot([1, 2])\nplt.show()"),
     code(
-        "from tfre_core.claims import Claim, Rule\n"
+        "from tfre_tools.claims import Claim, Rule\n"
         "Claim('T', source='S', says='W', rules={'x': Rule('X', at_least=0)}).judge(x=0.75)"
     ),
 ]

@@ -11,7 +11,7 @@ import nbformat
 import pytest
 from scratch_book import code, make_book, prose, snapshot
 
-from tfre_core.cli import main
+from tfre_tools.cli import main
 
 PARAMETERS = """\
 size: int = 3  # A size; at least 1.
@@ -24,9 +24,9 @@ response: str = ""  # Its response.
 data_options: dict = {}  # Options."""
 BODY = """\
 import pathlib, time
-from tfre_core.claims import Claim, Rule
-from tfre_core.datasets import read_table
-from tfre_core.notebook import quote, table
+from tfre_tools.claims import Claim, Rule
+from tfre_tools.tables import read_table
+from tfre_tools.notebook import quote, table
 if size == 99:
     pathlib.Path("started").touch()
     time.sleep(60)
@@ -137,7 +137,7 @@ def test_a_run_follows_its_values_and_survives_later_failures(here, capsys):
     # A shell starts its background jobs with SIGINT ignored, and their children inherit that.
     program = (
         "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler); "
-        "from tfre_core.cli import main; sys.exit(main())"
+        "from tfre_tools.cli import main; sys.exit(main())"
     )
     command = [sys.executable, "-c", program, "run", "toy", "-p", "size", "99"]
     with subprocess.Popen(command, start_new_session=True) as process:

@@ -15,8 +15,8 @@ from playwright.sync_api import expect
 from scratch_book import ROOT
 from scratch_browser import guarded_tab
 
-from tfre_core._tools.book import assignments, page, sources, storage
-from tfre_core.cli import main
+from tfre_tools._book import assignments, page, sources, storage
+from tfre_tools.cli import main
 
 pytestmark = pytest.mark.slow
 PAGES = [

@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 from scratch_book import ROOT
 
-from tfre_core._tools.book import execution, parameters, storage
-from tfre_core._tools.book.sources import find_chapters
-from tfre_core.claims import RECORD_KEY
 from tfre_core.datasets import load_sp500
+from tfre_tools._book import execution, parameters, storage
+from tfre_tools._book.sources import find_chapters
+from tfre_tools.claims import RECORD_KEY
 
 CHAPTERS = find_chapters(ROOT)
 SHARED = {"seed": 5, "replications": 2, "data": "t.csv", "response": "OUTPUT"}

@@ -9,8 +9,8 @@ import pytest
 from scratch_book import ROOT
 from scratch_course import AUTOMATIC, MASTERS, STYLES, cell_of, restyle
 
-from tfre_core import checking
-from tfre_core._tools.book.assignments import role, with_seed
+from tfre_tools import checking
+from tfre_tools._book.assignments import role, with_seed
 
 # An edit of the model answers, and the checks that it must fail. It must pass all the others.
 SLIPS = [

@@ -12,8 +12,8 @@ from scratch_book import prose, snapshot
 from scratch_browser import guarded_tab, jupyter
 from scratch_course import AUTOMATIC, STYLES, as_text, blank, cell_of, grade, restyle, solved
 
-from tfre_core._tools.coursework.course import Course
-from tfre_core.cli import main
+from tfre_tools._coursework.course import Course
+from tfre_tools.cli import main
 
 pytestmark = pytest.mark.slow
 

@@ -7,8 +7,8 @@ import pytest
 from scratch_book import snapshot
 from scratch_course import as_text, blank, release, solved
 
-from tfre_core._tools.coursework import downloads, roster
-from tfre_core.cli import main
+from tfre_tools._coursework import downloads, roster
+from tfre_tools.cli import main
 
 
 @pytest.fixture

@@ -10,9 +10,9 @@ import pytest
 from scratch_book import ROOT, code, snapshot
 from scratch_course import AUTOMATIC, MASTERS, blank, cell_of, grade, hand_in, restyle, solved
 
-from tfre_core._tools.book import assignments
-from tfre_core._tools.coursework.course import Course
-from tfre_core.cli import main
+from tfre_tools._book import assignments
+from tfre_tools._coursework.course import Course
+from tfre_tools.cli import main
 
 pytestmark = pytest.mark.slow
 FACTOR = "(q * alpha) **", "alpha **"

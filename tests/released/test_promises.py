@@ -19,15 +19,15 @@ import pytest
 from released.interface import interface
 from scratch_book import code, make_book, snapshot
 from sklearn.base import clone
+from tfre_core.cli import main
+from tfre_core.studies import run_study
 
 import tfre_core
 from tfre_core import ShootingLasso
-from tfre_core._tools.book import execution, storage
-from tfre_core._tools.coursework.course import Course
-from tfre_core.cli import main
 from tfre_core.datasets import Design, load_prostate
-from tfre_core.studies import run_study
-from tfre_core.studies._checkpoint import Checkpoint
+from tfre_tools._book import execution, storage
+from tfre_tools._coursework.course import Course
+from tfre_tools.studies._checkpoint import Checkpoint
 
 HERE = Path(__file__).parent
 RELEASES = sorted(path.stem for path in HERE.glob("*.json"))
@@ -149,6 +149,7 @@ def test_a_pickled_estimator_predicts_as_it_did_and_fits_again(stored):
 @in_later_releases
 def test_pickled_results_open_as_the_public_classes(stored):
     from tfre_core.claims import Estimate
+
     from tfre_core.datasets import Table
 
     results = pickle.loads(Path("results.pickle").read_bytes())

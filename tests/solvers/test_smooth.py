@@ -7,7 +7,7 @@ from sklearn.preprocessing import scale
 from tfre_core import Bridge
 from tfre_core.datasets import Design
 from tfre_core.solvers import least_squares, smooth
-from tfre_core.solvers.compiled import Stop
+from tfre_core.solvers.results import Stop
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from ..solvers.compiled import Floats, Ints
-from .rows import Rows
+from .._types import Floats, Ints
+from .observations import Observations
 
 LEVEL = 0.05  # the chance of finding signal in noise, at most
 # The folds share rows, which can double a statistic's variance. Sharing the level among this many
@@ -26,7 +26,7 @@ class Evidence:
     units: Ints
 
     @classmethod
-    def of(cls, rows: Rows, tested: Ints) -> "Evidence":
+    def of(cls, rows: Observations, tested: Ints) -> "Evidence":
         """Describe the predictions of these rows. Of T times, about √T neighbours form a unit."""
         labels, v = tested, rows.problem.weights[tested]
         if rows.time is not None:

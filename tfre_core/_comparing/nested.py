@@ -11,13 +11,14 @@ import pandas as pd
 from tqdm import tqdm
 
 from .._support import require
+from .._terminal import terminal
+from .._types import Floats
 from ..estimators.folds import Folds
-from ..solvers.compiled import Floats, terminal
 from ..solvers.rank.outliers import medians
 from . import repeats as twins
 from .evidence import Evidence
 from .methods import usual
-from .rows import Rows
+from .observations import Observations
 
 _POWERS = {"squared": 2, "absolute": 1}
 
@@ -132,7 +133,7 @@ def compare(
     methods = usual() if methods is None else methods
     if not (isinstance(methods, Mapping) and methods):
         raise ValueError("methods must be a dictionary of estimators with at least one entry.")
-    rows, rng = Rows.of(X, y, sample_weight, groups, time), require.generator(random_state)
+    rows, rng = Observations.of(X, y, sample_weight, groups, time), require.generator(random_state)
     draws = repeats if time is None and np.isscalar(cv) else 1
     folds = [fold for _ in range(draws) for fold in rows.folds(cv, rng)]
     records = _run(methods, rows, folds)
@@ -149,7 +150,7 @@ def compare(
     return _conclude(records, rows, folds, notes)
 
 
-def _run(methods: Mapping[str, Any], rows: Rows, folds: Folds) -> dict[str, _Record]:
+def _run(methods: Mapping[str, Any], rows: Observations, folds: Folds) -> dict[str, _Record]:
     records = {name: _Record() for name in methods}
     total = len(folds) * len(methods)
     with tqdm(total=total, desc="folds", file=terminal(), leave=False, disable=None) as bar:
@@ -167,7 +168,7 @@ def _run(methods: Mapping[str, Any], rows: Rows, folds: Folds) -> dict[str, _Rec
     return records
 
 
-def _add_fold(record: _Record, method: Any, train: Rows, X: Any, X_test: Any) -> None:
+def _add_fold(record: _Record, method: Any, train: Observations, X: Any, X_test: Any) -> None:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         model = train.fit(method, X)
@@ -182,7 +183,7 @@ def _add_fold(record: _Record, method: Any, train: Rows, X: Any, X_test: Any) ->
         record.coefs.append(model.coef_)
 
 
-def _constants(rows: Rows, folds: Folds) -> dict[str, Floats]:
+def _constants(rows: Observations, folds: Folds) -> dict[str, Floats]:
     """Return each loss's best constant on the training rows, once for each held-out row."""
     y, v, sizes = rows.problem.y, rows.problem.weights, [test.size for _, test in folds]
     centres = {
@@ -199,7 +200,7 @@ def _stability(coefs: list[Floats]) -> float:
 
 
 def _conclude(
-    records: dict[str, _Record], rows: Rows, folds: Folds, notes: list[str]
+    records: dict[str, _Record], rows: Observations, folds: Folds, notes: list[str]
 ) -> Comparison:
     tested = np.concatenate([test for _, test in folds])
     y, evidence = rows.problem.y[tested], Evidence.of(rows, tested)

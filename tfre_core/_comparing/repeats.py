@@ -4,15 +4,15 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import cdist
 
-from ..solvers.compiled import Floats, Ints
-from .rows import Rows
+from .._types import Floats, Ints
+from .observations import Observations
 
 _PROBES = 150  # rows, and columns, that are looked at
 _LARGEST = 20  # the most rows in one set of replicates
 _JUMP = 4.0  # how much further the next row must be than the last of a set
 
 
-def notice(rows: Rows) -> str:
+def notice(rows: Observations) -> str:
     """Return a warning if over half of the rows have twins that chance does not explain.
 
     In a table of a few categories many rows agree by chance. They still do once each column, or

@@ -1,1 +1,1 @@
-"""Small services with no statistics in them: checks of input, threads, text and safe writing."""
+"""Small services with no statistics in them: checks of input, and threads."""

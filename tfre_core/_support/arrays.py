@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from sklearn.utils.validation import check_array, column_or_1d
 
-from ..solvers.compiled import Floats
+from .._types import Floats
 
 
 def _refuse_non_finite(name: str, array: Any, original: Any) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..solvers.compiled import Floats
+from .._types import Floats
 
 # The plain types come first, because they are far quicker to test for.
 _REAL, _INTEGRAL = (float, int, Real), (int, Integral)

@@ -6,11 +6,11 @@ from typing import ClassVar
 import numpy as np
 
 from .._support import require
+from .._types import Floats
 from ..estimators.problem import Standardised
 from ..estimators.sized import SizedModel, logarithmic_span
 from ..estimators.tuning import Fits, Span
 from ..solvers import reweighted
-from ..solvers.compiled import Floats
 
 
 @dataclass(eq=False, repr=False)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import require
+from .._types import Floats
 from ..estimators.base import Regressor
 from ..estimators.least_squares import span
 from ..estimators.path import PathModel
@@ -13,8 +14,8 @@ from ..estimators.problem import Standardised
 from ..estimators.sized import refit
 from ..estimators.tuning import Fits, Span
 from ..solvers import square_root
-from ..solvers.compiled import Floats, root_mean_square
 from ..solvers.coordinate import Penalty
+from ..solvers.vectors import root_mean_square
 
 
 @dataclass(eq=False, repr=False)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from .._types import Floats
 from ..estimators.msp import Screened
 from ..estimators.problem import Standardised
 from ..estimators.sized import SizedModel, refit
 from ..estimators.tuning import Fits
-from ..solvers.compiled import Floats
 
 
 class AdaptiveLasso(Screened):

@@ -1,10 +1,10 @@
-"""Real data sets that ship with the package, simulated designs, and readers of your own files."""
+"""Real data sets that ship with the package, and simulated designs."""
 
-from tfre_core.datasets._published import load_published, wang_design
-from tfre_core.datasets._reading.options import TableError
-from tfre_core.datasets._reading.prices import read_prices
-from tfre_core.datasets._reading.tables import Table, read_table
-from tfre_core.datasets._shipped import (
+from typing import Any
+
+from .._moved import table_reader
+from ._published import load_published, wang_design
+from ._shipped import (
     load_arabidopsis,
     load_permeability,
     load_prostate,
@@ -12,8 +12,8 @@ from tfre_core.datasets._shipped import (
     load_tecator,
     load_wages,
 )
-from tfre_core.datasets._simulated import DecoyDesign, Design, Sample
-from tfre_core.datasets._splits import Split, Splits
+from ._simulated import DecoyDesign, Design, Sample
+from ._splits import Split, Splits
 
 __all__ = [
     "DecoyDesign",
@@ -34,3 +34,9 @@ __all__ = [
     "read_table",
     "wang_design",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return table_reader(name)

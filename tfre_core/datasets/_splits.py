@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import require
-from ..solvers.compiled import Floats
+from .._types import Floats
 
 
 @dataclass(frozen=True, eq=False)

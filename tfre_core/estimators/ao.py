@@ -13,8 +13,8 @@ from sklearn.utils.multiclass import check_classification_targets
 
 from .._support import require
 from .._support.arrays import read_labels, read_response, read_weights
+from .._types import Floats
 from ..penalties import _pair_weights, _require_a_pair
-from ..solvers.compiled import Floats
 from ..solvers.coordinate import Penalty
 from ..solvers.glm import BINOMIAL, POISSON, Family, GlmSolver
 from .base import Regressor, warn

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support import require
-from ..solvers.compiled import Floats, root_mean_square
+from .._types import Floats
 from ..solvers.rank.outliers import medians, typical_deviation
+from ..solvers.vectors import root_mean_square
 from .base import Regressor
 from .folds import Folds, make_folds
 from .path import PathModel

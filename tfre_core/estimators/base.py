@@ -14,7 +14,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._support import require
 from .._support.arrays import read_features, read_groups, read_response, read_weights
-from ..solvers.compiled import Floats
+from .._types import Floats
 from .problem import Problem, Standardised, numbered
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._support import require
 from .._support.threads import map_in_threads
-from ..solvers.compiled import Floats, Ints
+from .._types import Floats, Ints
 from .problem import Problem
 
 Folds = list[tuple[Ints, Ints]]

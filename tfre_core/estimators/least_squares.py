@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from .._types import Floats
 from ..solvers.centred import Matrix
 from ..solvers.columns import products
-from ..solvers.compiled import Floats
 from ..solvers.coordinate import Penalty, pulls
 from ..solvers.least_squares import solve_path
 from .path import PathModel

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from .._support import require
+from .._types import Floats
 from ..solvers.columns import products
-from ..solvers.compiled import Floats
 from ..solvers.screening import Screen
 from .problem import Standardised
 from .rules import CV_RULES

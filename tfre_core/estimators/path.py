@@ -11,7 +11,7 @@ from sklearn.base import is_classifier
 from sklearn.exceptions import ConvergenceWarning
 
 from .._support import require
-from ..solvers.compiled import Floats
+from .._types import Floats
 from .base import LinearModel, warn, warn_of_end
 from .folds import make_folds
 from .problem import Standardised

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..solvers.compiled import Floats, Ints, root_mean_square
+from .._types import Floats, Ints
 from ..solvers.scaling import mean_and_deviation, standardise_columns, weigh_rows
+from ..solvers.vectors import root_mean_square
 
 
 @lru_cache(1)  # on wide data they would take a twentieth of a path's time

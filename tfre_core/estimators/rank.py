@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import require
-from ..solvers.compiled import Floats
+from .._types import Floats
 from ..solvers.coordinate import pulls
 from ..solvers.rank import exact, pairs
 from ..solvers.rank.outliers import medians, typical_deviation

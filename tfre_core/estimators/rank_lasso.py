@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..solvers.compiled import Floats
+from .._types import Floats
 from ..solvers.rank import approximate
 from .problem import Standardised
 from .rank import RankModel, factors, pivotal_alpha, rank_problem, solve_each

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import require
-from ..solvers.compiled import Floats
+from .._types import Floats
 from ..solvers.redistribution import minimum_norm, solve_grid
 from .base import Regressor
 from .folds import cross_validate, make_folds

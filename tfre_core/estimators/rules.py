@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..solvers.compiled import Floats
+from .._types import Floats
 
 CV_RULES = ("cv", "cv_1se")
 CRITERIA = ("gcv", "aic", "bic")

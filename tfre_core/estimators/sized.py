@@ -5,9 +5,10 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from .._support import require
-from ..solvers.compiled import Floats
+from .._types import Floats
 from ..solvers.coordinate import Penalty
-from ..solvers.least_squares import Solutions, solve_path, unpenalised
+from ..solvers.least_squares import solve_path, unpenalised
+from ..solvers.results import Solutions
 from .base import Regressor, warn
 from .least_squares import span
 from .path import PathModel

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import require
+from .._types import Floats, Ints
 from ..solvers import reweighted
-from ..solvers.compiled import Floats, Ints
 from ..solvers.rank import exact
 from ..solvers.rank.outliers import narrowed_residuals, typical_deviation
 from ..solvers.rank.permutahedron import Rows, dispersion

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._support import require
-from ..solvers.compiled import Floats, Ints
+from .._types import Floats, Ints
 from .folds import Folds, cross_validate
 from .problem import Problem, Standardised
 from .rules import (

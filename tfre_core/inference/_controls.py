@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import qr
 
+from .._types import Floats, Ints
 from ..estimators.rank_lasso import RankLasso
 from ..estimators.tfre import TFRE
-from ..solvers.compiled import Floats, Ints
 from ..solvers.coordinate import Penalty
 from ..solvers.least_squares import solve_path, unpenalised
 

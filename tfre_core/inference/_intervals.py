@@ -11,9 +11,10 @@ from tqdm import tqdm
 
 from .._support import require
 from .._support.suggest import nearest, some
+from .._terminal import terminal
+from .._types import Floats
 from ..estimators.rank_lasso import RankLasso
 from ..solvers.centred import dense
-from ..solvers.compiled import Floats, terminal
 from ..solvers.rank.outliers import typical_deviation
 from ._controls import Controls
 from ._inversion import flattening, invert

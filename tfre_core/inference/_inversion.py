@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import stdtr, stdtrit
 
+from .._types import Floats
 from ..estimators.rank_lasso import RankLasso
-from ..solvers.compiled import Floats
 from ..solvers.rank.outliers import typical_deviation
 from ..solvers.rank.permutahedron import Rows, tied_scores
 from ._controls import Controls, Direction

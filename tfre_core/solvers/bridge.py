@@ -9,9 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._types import Floats, Ints
 from . import cholesky
-from .compiled import Floats, Ints, Stop, add_multiple, dot, kernel
+from .compiled import kernel
 from .coordinate import Penalty, at_level, cost, duality_gap, rounding_level, shoot
+from .results import Stop
+from .vectors import add_multiple, dot
 
 
 class Squares(NamedTuple):

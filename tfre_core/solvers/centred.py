@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from .compiled import Floats
+from .._types import Floats
 
 
 class Centred:

@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiled import Floats, Ints, add_multiple, dot, kernel
+from .._types import Floats, Ints
+from .compiled import kernel
+from .vectors import add_multiple, dot
 
 # A column that depends on the support gets this small pivot instead of zero. The next Newton
 # step is then very long in the direction that leaves Xβ unchanged, and stops where a coefficient

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from .._types import Floats
 from .centred import Centred, Matrix
-from .compiled import Floats, add_multiple, kernel
+from .compiled import kernel
+from .vectors import add_multiple
 
 
 def _stored(X: Floats) -> tuple[Floats, bool]:

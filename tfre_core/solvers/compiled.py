@@ -1,19 +1,16 @@
-"""How kernels are compiled, and the vector operations that the solvers share."""
+"""How kernels are compiled."""
 
 import gc
 import multiprocessing
-import sys
 from collections.abc import Callable
 from functools import partial, update_wrapper
-from typing import Any, NamedTuple, TextIO, TypeAlias, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 from numba.core import event
-from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
-Ints: TypeAlias = NDArray[np.int64]
+from .._terminal import terminal
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Reordering sums lets them vectorise. Full fastmath would also assume that no value is
@@ -25,13 +22,6 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"reassoc", "contract"},
 }
 _INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
-
-
-class Stop(NamedTuple):
-    """When a kernel ends: at this gap, or after this many rounds."""
-
-    target: float
-    max_iter: int
 
 
 class _Compiling(event.Listener):
@@ -64,13 +54,6 @@ def _is_ours(compiling: Any) -> bool:
 event.register("numba:compile", _Compiling())
 
 
-def terminal() -> TextIO | None:
-    """Return the stderr of the process itself, of which a notebook stores nothing."""
-    # A Jupyter kernel redirects its own stderr into the cell, and keeps a copy of the original.
-    copy = getattr(sys.stderr, "_original_stdstream_copy", None)
-    return sys.__stderr__ if copy is None else open(copy, "w", closefd=False)
-
-
 class _Kernel(partial[Any]):
     """A compiled function. Other kernels call a second copy, ``inner``.
 
@@ -96,26 +79,3 @@ class _Kernel(partial[Any]):
 def kernel(function: Function) -> Function:
     """Compile a function on first use, and cache it on disk if any place is writable."""
     return cast(Function, _Kernel(function))
-
-
-def root_mean_square(y: Floats) -> float:
-    """Return the size of y whatever its units, or one if y is zero."""
-    peak = np.abs(y).max()
-    return float(peak * np.sqrt(np.mean((y / peak) ** 2))) if peak else 1.0
-
-
-@kernel
-def dot(x: Floats, y: Floats, start: int, stop: int) -> float:
-    """Return x[start:stop] @ y[start:stop]."""
-    total = 0.0
-    # Unsigned indices spare the test for negative ones, which would stop vectorisation.
-    for i in range(np.uint64(start), np.uint64(stop)):
-        total += x[i] * y[i]
-    return total
-
-
-@kernel
-def add_multiple(y: Floats, factor: float, x: Floats, start: int, stop: int) -> None:
-    """Add factor * x to y over start:stop."""
-    for i in range(np.uint64(start), np.uint64(stop)):
-        y[i] += factor * x[i]

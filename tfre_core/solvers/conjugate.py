@@ -11,8 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiled import Floats, Ints, Stop, add_multiple, dot, kernel
+from .._types import Floats, Ints
+from .compiled import kernel
 from .coordinate import Penalty, at_level, cost, duality_gap, rounding_level, shoot
+from .results import Stop
+from .vectors import add_multiple, dot
 
 STEPS = 100  # of conjugate gradients between two sweeps
 ENOUGH = 1e-4  # or until the squared gradient has fallen by this factor

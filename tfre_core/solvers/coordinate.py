@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .compiled import Floats, kernel
+from .._types import Floats
+from .compiled import kernel
 
 # The rounding error of xⱼᵀr, relative to the sizes of the terms that were summed to get it.
 ROUNDING = 1e-14

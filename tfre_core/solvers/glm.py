@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, kl_div, logit, xlogy
 
-from .compiled import Floats, Ints
+from .._types import Floats, Ints
 from .coordinate import Penalty, at_level, penalty_gap, rounding_level
 from .least_squares import solve_path
 

@@ -10,10 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._types import Floats, Ints
 from . import cholesky
 from .cholesky import Factor
-from .compiled import Floats, Ints, Stop, add_multiple, dot, kernel
+from .compiled import kernel
 from .coordinate import Penalty, at_level, duality_gap, rounding_level, shoot, violation
+from .results import Stop
+from .vectors import add_multiple, dot
 
 
 class Gram(NamedTuple):

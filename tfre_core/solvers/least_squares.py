@@ -5,30 +5,22 @@ Minimises ‖y − Xβ‖²/(2n) + α Σ (aⱼ|βⱼ| + bⱼ|βⱼ|^γ), as in t
 all of them, and the path resumes from the first α at which a column was missing.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.linalg import qr
 from scipy.sparse.linalg import LinearOperator, lsmr
 
+from .._types import Floats, Ints
 from . import bridge, columns, conjugate, lasso, smooth
 from .centred import Centred, Matrix, dense
-from .compiled import Floats, Ints, Stop, root_mean_square
 from .coordinate import ROUNDING, Penalty, path_gaps, pulls
+from .results import Solutions, Stop
+from .vectors import root_mean_square
 from .working_set import WorkingSet, largest
 
 BLOCK = 12  # values of α per check; a product with this many residuals costs about two with one
 LONGEST_STEP = 0.6  # α falls by no more than this factor at once, so warm starts stay close
 FEW = 32  # columns for which nothing pays but to take them all
 SPARSE_GRAM = 1000  # the most sparse columns that get a Gram matrix
-
-
-class Solutions(NamedTuple):
-    """One row or entry per α. A gap is relative to the objective of the empty model."""
-
-    coefs: Floats
-    gaps: Floats
-    n_iter: Ints
 
 
 def unpenalised(X: Matrix, y: Floats) -> Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from .compiled import Floats
+from .._types import Floats
 
 TIE = 1e-10  # scores this close count as equal, so that rounding cannot part identical columns
 

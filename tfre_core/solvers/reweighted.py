@@ -10,12 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._types import Floats, Ints
 from . import cholesky, lasso
 from .centred import Matrix
 from .cholesky import Factor
-from .compiled import Floats, Ints, Stop, add_multiple, dot, kernel, root_mean_square
+from .compiled import kernel
 from .coordinate import Penalty, violation
-from .least_squares import PathSolver, Solutions
+from .least_squares import PathSolver
+from .results import Solutions, Stop
+from .vectors import add_multiple, dot, root_mean_square
 
 SCAD, MCP, CAPPED, LOG = range(4)
 FINEST_STEP = 0.9  # a followed path lowers α by no more than this factor at once

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._types import Floats, Ints
 from . import columns
 from .centred import Centred, Matrix
-from .compiled import Floats, Ints
 
 EPS = np.finfo(float).eps
 FULL = 0.9  # with more of its weight stored, a sparse column's mean can drown its variance

@@ -5,12 +5,15 @@ From an estimate b, a step minimises ‖y − Xβ‖²/(2n) + α Σ |βⱼ|/|b�
 
 import numpy as np
 
+from .._types import Floats, Ints
 from . import cholesky, lasso
 from .centred import Centred, Matrix
 from .columns import products
-from .compiled import Floats, Ints, Stop, kernel, root_mean_square
+from .compiled import kernel
 from .coordinate import Penalty
-from .least_squares import SPARSE_GRAM, Solutions, solve_path
+from .least_squares import SPARSE_GRAM, solve_path
+from .results import Solutions, Stop
+from .vectors import root_mean_square
 
 ROUNDS = 1000  # of shooting within one step, which seldom takes three
 

@@ -10,7 +10,9 @@ import math
 import numpy as np
 from scipy.linalg import blas, eigh, lapack
 
-from .compiled import Floats, Ints, Stop, kernel
+from .._types import Floats, Ints
+from .compiled import kernel
+from .results import Stop
 
 LEAST_GAMMA = 1.2  # below it β is too steep a function of c
 STALE = 6  # steps at one level after which the Hessian is factorised afresh

@@ -7,10 +7,11 @@ linear in λ, and there the equation has a closed form.
 
 import numpy as np
 
+from .._types import Floats
 from . import least_squares
-from .compiled import Floats, root_mean_square
 from .coordinate import Penalty
-from .least_squares import Solutions
+from .results import Solutions
+from .vectors import root_mean_square
 
 _STEPS = 80  # lassos for one α; two or three are usual
 

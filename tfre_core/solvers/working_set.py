@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from .._types import Floats, Ints
 from .centred import Centred, Matrix, dense
 from .cholesky import Factor
-from .compiled import Floats, Ints, kernel
+from .compiled import kernel
 
 
 @kernel

@@ -11,11 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._types import Floats
 from .. import lasso
 from ..cholesky import Factor
 from ..columns import products
-from ..compiled import Floats, Stop, dot, kernel
+from ..compiled import kernel
 from ..coordinate import Penalty, pulls
+from ..results import Stop
+from ..vectors import dot
 from ..working_set import WorkingSet, largest
 from .certificate import ROUNDING, Bounds, Columns, RankProblem
 from .newton import subtract_product

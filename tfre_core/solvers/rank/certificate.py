@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._types import Floats, Ints
 from ..centred import Matrix
-from ..compiled import Floats, Ints, add_multiple, dot, kernel
+from ..compiled import kernel
 from ..coordinate import pull
+from ..vectors import add_multiple, dot
 from .permutahedron import Rows, dispersion, project
 
 # The rounding error of xⱼᵀu, relative to the column's norm. A correlation this close to its bound

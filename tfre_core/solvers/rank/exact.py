@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._types import Floats, Ints
 from ..cholesky import PIVOT_FLOOR, Factor
 from ..columns import products
-from ..compiled import Floats, Ints, Stop, kernel
+from ..compiled import kernel
 from ..coordinate import pull
-from ..least_squares import Solutions
+from ..results import Solutions, Stop
 from ..working_set import WorkingSet, largest
 from . import approximate, newton
 from .certificate import ROUNDING, Bounds, Columns, Fit, RankProblem, assess, is_settled, polish

@@ -12,9 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._types import Floats, Ints
 from .. import cholesky, lasso
-from ..compiled import Floats, Ints, Stop, add_multiple, dot, kernel
+from ..compiled import kernel
 from ..coordinate import pull, violation
+from ..results import Stop
+from ..vectors import add_multiple, dot
 from .certificate import Bounds, Columns, Fit, assess, is_settled
 from .permutahedron import Rows, pooled_gram, project
 

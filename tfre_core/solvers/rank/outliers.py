@@ -8,7 +8,8 @@ inflating the objective against which the duality gap is measured.
 
 import numpy as np
 
-from ..compiled import Floats, Ints, kernel
+from ..._types import Floats, Ints
+from ..compiled import kernel
 
 WIDEST = 20.0  # the widest gap kept, in typical deviations of y
 HALF = np.array([0.5 - 1e-12, 0.5 + 1e-12])

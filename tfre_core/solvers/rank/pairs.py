@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ..._types import Floats, Ints
 from ..centred import Centred, dense
 from ..columns import products
-from ..compiled import Floats, Ints, kernel
+from ..compiled import kernel
 from ..coordinate import pull, pulls
-from ..least_squares import Solutions
+from ..results import Solutions
 from . import exact
 from .outliers import narrowed_residuals
 from .permutahedron import Rows, dispersion

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Floats, Ints, kernel
+from ..._types import Floats, Ints
+from ..compiled import kernel
 from .sorting import sort
 
 CHUNK = 1024  # pooled rows per matrix product, which keeps the scratch space in the cache

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..._types import Floats
 from ..centred import Matrix
-from ..compiled import Floats
 from .permutahedron import Rows, scores, tied_scores
 
 

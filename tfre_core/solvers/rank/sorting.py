@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..compiled import Floats, Ints, kernel
+from ..._types import Floats, Ints
+from ..compiled import kernel
 
 RUN = 32  # rows that are sorted by insertion
 MANY = 256  # rows from which a pass into buckets pays

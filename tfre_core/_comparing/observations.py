@@ -1,0 +1,105 @@
+"""Rows with their weights, groups and times: how they are split, and how a method fits them."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from sklearn.base import clone
+from sklearn.pipeline import Pipeline
+from sklearn.utils.validation import has_fit_parameter
+
+from .._support import require
+from .._support.arrays import one_per_row, read_features, read_groups, read_response, read_weights
+from .._support.filling import typical_row
+from .._types import Floats, Ints
+from ..estimators.base import LinearModel
+from ..estimators.folds import Folds, make_folds
+from ..estimators.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """A problem whose features may have gaps, with each row's place in time if that matters."""
+
+    problem: Problem
+    time: Ints | None
+
+    @classmethod
+    def of(cls, X: Any, y: Any, weights: Any, groups: Any, time: Any) -> "Observations":
+        """Check what a user gives."""
+        features = read_features(X, keep_sparse=True, gaps=not sparse.issparse(X))
+        n = features.shape[0]
+        response, v = read_response(y, n), read_weights(weights, n)
+        problem = Problem.of(features, response, v, read_groups(groups, n), X)
+        if time is not None:
+            time = pd.factorize(one_per_row("time", time, n)[problem.kept], sort=True)[0]
+        return cls(problem, time)
+
+    def subset(self, rows: Ints) -> "Observations":
+        """Return some of the rows."""
+        return Observations(
+            self.problem.subset(rows), None if self.time is None else self.time[rows]
+        )
+
+    @property
+    def most_folds(self) -> int:
+        """The largest number of folds that the rows allow."""
+        counts = [self.problem.y.size]
+        if self.problem.groups is not None:
+            counts.append(len(set(self.problem.groups)))
+        if self.time is not None:
+            counts.append(2 * np.unique(self.time).size // 3)
+        return min(counts)
+
+    def folds(self, cv: Any, rng: np.random.Generator) -> Folds:
+        """Return random folds, or with times folds that each predict the rows that come next."""
+        if self.time is None:
+            return make_folds(cv, self.problem, rng)
+        require.integer("cv, with time,", cv, 1)
+        times, groups, folds = np.unique(self.time), self.problem.groups, []
+        if cv > 2 * times.size // 3:
+            raise ValueError(f"time has {times.size} different values, too few for cv={cv} folds.")
+        for block in np.array_split(times[-(2 * times.size // 3) :], cv):
+            train, test = self.time < block[0], (self.time >= block[0]) & (self.time <= block[-1])
+            if groups is not None:
+                train &= ~pd.Index(groups).isin(groups[test])
+            if not train.any():
+                raise ValueError(
+                    "With both time and groups, a fold has no earlier rows from other groups. Give "
+                    "time alone to predict these groups' future, or groups alone for new groups."
+                )
+            folds.append((np.flatnonzero(train), np.flatnonzero(test)))
+        return folds
+
+    def filled(self, *others: Any) -> list[Any]:
+        """Return these rows' features and any others, with gaps filled from these rows alone."""
+        tables = [self.problem.X, *others]
+        if sparse.issparse(tables[0]) or not any(np.isnan(X).any() for X in tables):
+            return tables
+        row: Floats = typical_row(tables[0], self.problem.names)
+        return [np.where(np.isnan(X), row, X) for X in tables]
+
+    def fit(self, method: Any, X: Any) -> Any:
+        """Return a fitted copy of an estimator, whose own folds respect the groups and times."""
+        model, problem, extras = clone(method), self.problem, {}
+        name, last = model.steps[-1] if isinstance(model, Pipeline) else ("", model)
+        prefix = name and f"{name}__"
+        if np.ptp(problem.weights):
+            if not has_fit_parameter(last, "sample_weight"):
+                raise ValueError(f"{type(last).__name__} takes no sample_weight.")
+            extras[f"{prefix}sample_weight"] = problem.weights
+        if problem.groups is not None and has_fit_parameter(last, "groups"):
+            extras[f"{prefix}groups"] = problem.groups
+        count = getattr(last, "cv", None)
+        if isinstance(count, Integral) and int(count) >= 2:
+            count = min(int(count), self.most_folds)
+            if self.time is not None or (
+                problem.groups is not None and not isinstance(last, LinearModel)
+            ):
+                last.cv = self.folds(max(count, 1), np.random.default_rng(0))
+            elif problem.groups is not None:
+                last.cv = max(count, 2)
+        return model.fit(X, problem.y, **extras)

@@ -1,1 +1,0 @@
-"""What the commands do: build, rerun and refresh the book, and release and mark its coursework."""

@@ -1,0 +1,152 @@
+"""The readers' notebooks: each chapter in plain Markdown, to be opened and run in any Jupyter."""
+
+import copy
+import hashlib
+import json
+import posixpath
+from collections.abc import Mapping
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import nbformat
+from nbformat import NotebookNode
+from nbformat.sign import NotebookNotary
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from tfre_tools._book import page, prose, sources, storage
+from tfre_tools._support.saving import write_whole
+from tfre_tools.notebook import _GLUE_PREFIX
+
+FOLDER = "notebooks"  # in the site, and the name of the branch that the launch buttons open
+_KEY = "tfre_notebook"
+_NOTICE = (
+    "*The numbers in this notebook's prose are those of the book's default run. If you change the "
+    "parameters below and run it again, the outputs change and the prose does not.*"
+)
+_INSTALL = """\
+# Run this first. It looks for the book's library{purpose}.
+from importlib.util import find_spec
+
+if find_spec("tfre_tools") is None:
+    {remedy}"""
+# The name tfre-core on a public index would be someone else's package.
+_NO_ADDRESS = """raise ModuleNotFoundError(
+        "This notebook needs tfre-core. Run `%pip install PATH`, with the path of the book's "
+        "checkout or of its wheel."
+    )"""
+
+
+def derive(root: Path, site: Path) -> dict[str, NotebookNode]:
+    """Return the notebooks by file name, from the sources at `root` and their rendered site."""
+    chapters, address = sources.find_chapters(root), sources.repository(root)
+    files = {path.with_suffix(".html").as_posix(): path.name for path in chapters.values()}
+    return {
+        path.name: _chapter(storage.read(root / path), site, path, files, address)
+        for path in chapters.values()
+    }
+
+
+def _chapter(
+    source: NotebookNode, site: Path, path: Path, files: Mapping[str, str], address: str
+) -> NotebookNode:
+    def relink(link: str) -> str | None:
+        parts = urlsplit(link)
+        if parts.scheme or not parts.path:
+            return link if parts.scheme else None
+        target = posixpath.normpath(posixpath.join(path.parent.as_posix(), parts.path))
+        if target in files:
+            return files[target]
+        # Any other page is on the site, whose place is known only for GitHub Pages.
+        if project := sources.on_github(address):
+            fragment = f"#{parts.fragment}" if parts.fragment else ""
+            return f"https://{project.replace('/', '.github.io/')}/{target}{fragment}"
+        return None
+
+    cells = [
+        new_markdown_cell(piece) if isinstance(piece, str) else _code(source, *piece)
+        for piece in prose.pieces(page.with_references(site, path), relink)
+    ]
+    cells[0].source += f"\n\n{_NOTICE}"
+    cells.insert(0, _installer(address))
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
+    notebook = new_notebook(cells=cells)
+    storage.normalise(notebook)
+    notebook.metadata[_KEY] = {"format": 1, "sha256": _digest(notebook)}
+    return notebook
+
+
+def _installer(address: str) -> NotebookNode:
+    text = _INSTALL.format(
+        purpose=", and installs it if it is missing" if address else "",
+        remedy=f'%pip install --quiet "tfre-core @ git+{address}"' if address else _NO_ADDRESS,
+    )
+    return new_code_cell(text, metadata={"jupyter": {"source_hidden": True}})
+
+
+def _code(source: NotebookNode, index: int, in_solution: bool) -> NotebookNode:
+    """Return a code cell, with what the site folds collapsed in Jupyter's own way."""
+    cell = copy.deepcopy(source.cells[index])
+    tags = set(cell.metadata.get("tags", []))
+    alt = cell.metadata.get("mystnb", {}).get("image", {}).get("alt")
+    cell.outputs = [
+        output
+        for output in cell.outputs
+        if not any(kind.startswith(_GLUE_PREFIX) for kind in output.get("data", {}))
+    ]
+    for output in cell.outputs:
+        if alt and "image/png" in output.get("data", {}):
+            output.metadata.setdefault("image/png", {})["alt"] = alt
+    metadata: dict[str, object] = {}
+    if "parameters" in tags:
+        metadata["tags"] = ["parameters"]
+    elif cell.outputs and (in_solution or "hide-cell" in tags):
+        metadata = {"collapsed": True, "jupyter": {"source_hidden": True, "outputs_hidden": True}}
+    elif in_solution or tags & {"setup", "hide-input", "hide-cell", "remove-input"}:
+        metadata["jupyter"] = {"source_hidden": True}
+    cell.metadata = nbformat.from_dict(metadata)
+    return cell
+
+
+def _digest(notebook: NotebookNode) -> str:
+    """Return a hash of all but what Jupyter writes when it merely opens and saves a notebook."""
+    plain = json.loads(json.dumps(notebook))
+    for key in (_KEY, "kernelspec", "language_info"):
+        plain["metadata"].pop(key, None)
+    for cell in plain["cells"]:
+        cell["metadata"].pop("trusted", None)
+    # JavaScript saves 1.0 as 1.
+    numbers = json.loads(json.dumps(plain), parse_int=float)
+    return hashlib.sha256(json.dumps(numbers, sort_keys=True).encode()).hexdigest()
+
+
+def _is_ours(path: Path) -> bool:
+    """Say whether a file is a readers' notebook as we wrote it."""
+    try:
+        notebook = nbformat.v4.reads(path.read_text(encoding="utf-8"))
+        return notebook.metadata[_KEY]["sha256"] == _digest(notebook)
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return False
+
+
+def write(notebooks: Mapping[str, NotebookNode], out: Path) -> list[Path]:
+    """Write the notebooks into `out`, and return the files there that were left as they are."""
+    kept, contents = [], {}
+    for name, notebook in notebooks.items():
+        if (path := out / name).is_symlink() or (path.exists() and not _is_ours(path)):
+            kept.append(path)
+            continue
+        content = (nbformat.writes(notebook) + "\n").encode()
+        # Jupyter would warn of any file that was written while it had it open.
+        if not path.exists() or path.read_bytes() != content:
+            contents[path] = content
+    write_whole(contents)
+    return kept
+
+
+def trust(paths: list[Path]) -> None:
+    """Sign notebooks as `jupyter trust` does, so that JupyterLab plays their figures at once."""
+    notary = NotebookNotary()
+    for path in paths:
+        notary.sign(storage.read(path))
+    notary.store.close()

@@ -1,0 +1,113 @@
+"""Run one chapter with a user's parameters, and write its notebook and its page."""
+
+import hashlib
+import json
+import platform
+import sys
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+
+from tfre_tools._book import (
+    execution,
+    page,
+    parameters,
+    publishing,
+    rendering,
+    sources,
+    storage,
+)
+from tfre_tools._support.errors import UsageError
+from tfre_tools._support.saving import write_whole
+
+_KEY = "tfre_run"  # marks a notebook as the output of a run, in its metadata
+_PACKAGES = ("tfre-core", "numpy", "scipy", "numba", "scikit-learn", "pandas", "matplotlib")
+_NOTICE = (
+    "This is a rerun with {changes}. Its tables, figures, verdicts and inserted numbers come from "
+    "this run."
+)
+_CAVEAT = " Sentences that interpret them were written for the default parameters and data."
+
+
+def rerun(root: Path, chapter: Path, given: dict[Any, Any], out: Path) -> Path:
+    """Check everything, run the chapter in the working folder, and return the page's path."""
+    source = storage.read(root / chapter)
+    known = parameters.declared(source)
+    values = parameters.accept(chapter.stem, known, given)
+    notebook_file, page_file = (out / f"{chapter.stem}.{kind}" for kind in ("ipynb", "html"))
+    _check_targets(notebook_file, page_file)
+    everything = {name: parameter.default for name, parameter in known.items()} | values
+    record = {
+        "parameters": everything,
+        "data": _check_data(source, everything),
+        "software": {"Python": platform.python_version()} | {n: version(n) for n in _PACKAGES},
+    }
+    changes = ", ".join(f"{n} = {v!r}" for n, v in values.items() if v != known[n].default)
+    notice = _NOTICE.format(changes=changes) if changes else "This is a rerun at the defaults."
+    if changes and not any("any-data" in cell.metadata.get("tags", []) for cell in source.cells):
+        notice += _CAVEAT
+    print(f"Running {chapter.stem}", flush=True)
+    with sources.scratch_copy(root) as copy:
+        notebook = execution.execute(copy / chapter, values, Path.cwd())
+        _repeat_warnings(notebook)
+        notebook.metadata[_KEY] = {"format": 1, **record}
+        storage.write(notebook, copy / chapter)
+        print("Rendering its page", flush=True)
+        html = page.standalone(rendering.render(copy), chapter, notice, record)
+    write_whole(
+        {
+            notebook_file: (nbformat.writes(notebook) + "\n").encode(errors="replace"),
+            page_file: html.encode(errors="replace"),
+        }
+    )
+    return page_file
+
+
+def _check_targets(notebook: Path, html: Path) -> None:
+    """Refuse to replace anything but the output of an earlier run."""
+    publishing.check_writable(notebook.parent)
+    for path, mark in (notebook, json.dumps(_KEY)), (html, '<h2 id="this-run">'):
+        if path.exists() and not (path.is_file() and mark.encode() in path.read_bytes()):
+            raise UsageError(f"{path} is not the output of `tfre run`. Give --out another folder.")
+
+
+def _check_data(source: NotebookNode, values: dict[str, Any]) -> dict[str, str]:
+    """Read the user's file as the chapter will, and return the data's name and hash."""
+    from tfre_core import datasets
+    from tfre_tools import tables
+
+    file, response, options = (values.get(k) for k in ("data", "response", "data_options"))
+    roles = {k: values[k] for k in ("weights", "groups", "time", "missing_codes") if values.get(k)}
+    if not file:
+        if response or options or roles:
+            names = "the options for columns" if roles else "response and data_options"
+            raise UsageError(f"{names} describe a file. Add -p data FILE.")
+        folder = Path(datasets.__file__).with_name("data")
+        content = b"".join(path.read_bytes() for path in sorted(folder.glob("*.csv*")))
+        return {"file": "the shipped data sets", "sha256": hashlib.sha256(content).hexdigest()}
+    prices = any("read_prices(" in cell.source for cell in source.cells)
+    if not (response or prices):
+        raise UsageError("name the column to predict, with -p response COLUMN.")
+    try:
+        (tables.read_prices if prices else tables.read_table)(
+            file, response or "", **(options or {}) | roles
+        )
+    except tables.TableError as error:
+        hint = " Options go in -p data_options '{NAME: VALUE}'." * ("option" in str(error))
+        raise UsageError(f"{error}{hint}") from None
+    with Path(file).expanduser().open("rb") as stream:
+        return {
+            "file": Path(file).name,
+            "sha256": hashlib.file_digest(stream, "sha256").hexdigest(),
+        }
+
+
+def _repeat_warnings(notebook: NotebookNode) -> None:
+    """Show what the cells wrote to stderr, but for the reader's notes, which were shown at once."""
+    for _, output in storage.outputs(notebook):
+        if output.get("name") == "stderr":
+            lines = output.text.splitlines(keepends=True)
+            sys.stderr.writelines(line for line in lines if not line.startswith("Note: "))

@@ -1,0 +1,157 @@
+"""grades.csv, and a page of feedback for each student."""
+
+import builtins
+import hashlib
+import itertools
+import re
+import sys
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from nbformat import NotebookNode
+
+from tfre_tools._book import page
+from tfre_tools._book.assignments import error_of, has_hidden_tests, role, without_secrets
+from tfre_tools._coursework import images
+from tfre_tools._coursework.course import Course
+from tfre_tools._coursework.marking import Marked
+from tfre_tools._coursework.submissions import ADDED
+from tfre_tools._support.saving import csv_bytes, csv_text, write_whole
+
+_COLUMNS = ("student", "assignment", "score", "max_score", "left_to_mark", "unmarked", "notes")
+
+
+def write(course: Course, marked: list[Marked]) -> None:
+    """Write both from the gradebook, so that they include the marks entered by hand."""
+    files: dict[Path, bytes] = {}
+    with course.gradebook() as gradebook:
+        notes = {(work.student, work.assignment): work.notes for work in marked}
+        rows = {}
+        for assignment in gradebook.assignments:
+            for student in course.seeds if assignment.submissions else ():
+                absent = (0, f"{assignment.max_score:g}", 0, "", "not submitted")
+                rows[student, assignment.name] = absent
+            for work in assignment.submissions:
+                key = (work.student_id, assignment.name)
+                rows[key] = _row(work, notes.get(key, ["the submission is no longer there"]))
+        for student, works in itertools.groupby(marked, lambda work: work.student):
+            parts = [_section(w, gradebook.find_submission(w.assignment, student)) for w in works]
+            html = page.document(
+                f"Feedback for {student}", _HEAD.format(escape(student)) + "".join(parts)
+            )
+            files[course.root / "feedback" / student / "feedback.html"] = html.encode(
+                errors="replace"
+            )
+    table = csv_bytes(csv_text([_COLUMNS, *((*key, *rows[key]) for key in sorted(rows))]))
+    _keep_edits(course)
+    write_whole(files | {course.root / "grades.csv": table})
+    course.grades_hash = hashlib.sha256(table).hexdigest()
+    course.save()
+
+
+def _keep_edits(course: Course) -> None:
+    file = course.root / "grades.csv"
+    if file.exists() and hashlib.sha256(file.read_bytes()).hexdigest() != course.grades_hash:
+        names = (file.with_name(f"grades-edited-{k}.csv") for k in itertools.count(1))
+        kept = next(name for name in names if not name.exists())
+        write_whole({kept: file.read_bytes()})
+        print(
+            f"tfre: grades.csv had been edited. Your version is now {kept.name}.", file=sys.stderr
+        )
+
+
+def _row(work: Any, notes: list[str]) -> tuple[Any, ...]:
+    grades = [grade for notebook in work.notebooks for grade in notebook.grades]
+    left = [grade for grade in grades if grade.manual_score is None and grade.auto_score is None]
+    stale = [g.name for g in grades if g.manual_score is not None and g.needs_manual_grade]
+    notes = notes + [f"check the mark for {name}, which may predate the answer" for name in stale]
+    return (
+        f"{work.score:g}", f"{work.max_score:g}", f"{sum(grade.max_score for grade in left):g}",
+        " ".join(sorted(grade.name for grade in left)), "; ".join(notes),
+    )  # fmt: skip
+
+
+_HEAD = """<h1>Feedback for {}</h1>
+<p>The visible checks are those in your notebook. Each hidden check tries one property of a
+function on other inputs. If it fails, read the specification again with that property in mind.</p>
+"""
+# What may be said of a hidden check, by how its error begins. The rest could hold the answer.
+_CAUSES = {
+    "AssertionError: Write this yourself": "Your code uses a ready-made solver.",
+    "AssertionError: Your function changes": "Your code changes an array that it is given.",
+    "AssertionError: Got None": "Your code returns nothing.",
+    "AssertionError: Expected the shape": "An array has the wrong shape.",
+    "AssertionError: The work grows": "Your code does too much work on large inputs.",
+    "AssertionError": "The values are wrong.",
+    "NotImplementedError": "There is no answer.",
+    "Stopped": "Your code did not finish.",
+}
+
+
+def _section(work: Marked, recorded: Any) -> str:
+    grades = {g.name: g for notebook in recorded.notebooks for g in notebook.grades}
+    comments = {c.name: c.manual_comment for nb in recorded.notebooks for c in nb.comments}
+    rows = []
+    for cell, added in _with_added(work.notebook.cells):
+        name = role(cell).get("grade_id", "")
+        grade = grades.get(name)
+        details = _answer([cell, *added]) if role(cell).get("solution") else _check(cell)
+        if comments.get(name):
+            details += f"<p><strong>Comment:</strong> {escape(comments[name])}</p>"
+        if grade or role(cell).get("solution"):
+            mark = f"{grade.score:g} of {grade.max_score:g}" if grade else ""
+            if grade and grade.manual_score is None and grade.auto_score is None:
+                mark = f"unmarked, of {grade.max_score:g}"
+            label = escape(name.removeprefix(f"{work.assignment}-").replace("-", " "))
+            rows.append(f'<tr><th scope="row">{label}</th><td>{mark}</td><td>{details}</td></tr>')
+    notes = f'<p class="notice">{escape("; ".join(work.notes))}</p>' if work.notes else ""
+    return (
+        f"<h2>{escape(work.assignment)}: {recorded.score:g} of {recorded.max_score:g}</h2>{notes}"
+        f'<table class="feedback">{"".join(rows)}</table>\n'
+    )
+
+
+def _with_added(cells: list[NotebookNode]) -> list[tuple[NotebookNode, list[NotebookNode]]]:
+    """Give each of the student's own cells to the answer just above it, or else to the next."""
+    groups: list[tuple[NotebookNode, list[NotebookNode]]] = []
+    waiting: list[NotebookNode] = []
+    for cell in cells:
+        if cell.metadata.get(ADDED):
+            (groups[-1][1] if groups and role(groups[-1][0]).get("solution") else waiting).append(
+                cell
+            )
+        elif role(cell).get("solution"):
+            groups.append((cell, waiting))
+            waiting = []
+        else:
+            groups.append((cell, []))
+    return groups
+
+
+def _answer(cells: list[NotebookNode]) -> str:
+    shown = ""
+    for cell in cells:
+        plots = [o.get("data", {}).get("image/png") for o in cell.get("outputs", [])]
+        drawn = (f"\n![](data:image/png;base64,{''.join(plot.split())})" for plot in plots if plot)
+        shown += images.as_html(cell.source + "".join(drawn))
+    opened = " open" * ("<img" in shown)
+    error = escape(error_of(cells[0])[:500])
+    return f"<details{opened}><summary>Your answer</summary>{shown}</details>{error}"
+
+
+def _check(cell: NotebookNode) -> str:
+    """Describe a check. Of a hidden one, neither the code nor the output may show."""
+    error = error_of(cell)
+    if cell.cell_type != "code" or (cell.execution_count is None and not error):
+        return "Not run."
+    if not has_hidden_tests(cell):
+        return escape(error[:500]) or "Passed."
+    stated = re.search(r"(?m)^# Hidden: (.+)", without_secrets(cell))
+    if not error:
+        return f"Passed: {escape(stated[1])}" if stated else "Passed."
+    aim = f"Wanted: {escape(stated[1])}" if stated else ""
+    kind = error.partition(":")[0]
+    raised = f"Your code raised {kind if kind in vars(builtins) else 'an error'}."
+    cause = next((text for start, text in _CAUSES.items() if error.startswith(start)), raised)
+    return f"<strong>Failed.</strong> {aim} {cause}"

@@ -1,0 +1,87 @@
+"""Run a student's notebook to its end, whatever its cells do."""
+
+from pathlib import Path
+from typing import Any
+
+from nbclient import NotebookClient
+from nbclient.exceptions import CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+from nbformat.v4 import new_output
+
+from tfre_tools._book.assignments import has_hidden_tests, role
+from tfre_tools._book.execution import OwnKernelManager
+
+_RESTARTS = 24  # enough for every check of an assignment to hang
+_MOST_OUTPUT = 2_000_000  # characters kept for one cell
+# A hidden check in plain Python must not overwrite the student's names either.
+_APART = """get_ipython().extension_manager.load_extension("tfre_tools.checking")
+get_ipython().run_cell_magic("check", "*", {!r})"""
+
+
+class _Client(NotebookClient):
+    """Skips the cells that are known to be fatal, and keeps a flood of output in bounds."""
+
+    running = 0
+    shown = 0
+    fatal: dict[int, str]
+
+    async def async_execute_cell(
+        self, cell: NotebookNode, cell_index: int, *args: Any, **kwargs: Any
+    ) -> NotebookNode:
+        self.running, self.shown = cell_index, 0
+        if cell_index in self.fatal:
+            return cell
+        source = cell.source
+        if has_hidden_tests(cell) and not role(cell).get("solution") and role(cell).get("grade"):
+            cell.source = source if source.startswith("%%") else _APART.format(source)
+        try:
+            return await super().async_execute_cell(cell, cell_index, *args, **kwargs)
+        finally:
+            cell.source = source
+
+    def output(self, outs: list[NotebookNode], msg: dict[str, Any], *args: Any) -> Any:  # type: ignore[override]
+        self.shown += len(str(msg["content"])) + 1000
+        if self.shown <= _MOST_OUTPUT or msg["msg_type"] == "error":
+            return super().output(outs, msg, *args)
+        return None
+
+    def process_message(self, msg: dict[str, Any], cell: NotebookNode, cell_index: int) -> Any:
+        # Clearing the output could wipe out the record of a failed check.
+        if msg["msg_type"] != "clear_output":
+            return super().process_message(msg, cell, cell_index)
+        return None
+
+
+def run(notebook: NotebookNode, folder: Path, seconds: int) -> list[str]:
+    """Fill in the outputs, and return notes of the cells that hung or crashed.
+
+    Such a cell gets an error, and the notebook starts again without it, so the rest still counts.
+    """
+    fatal: dict[int, str] = {}
+    for _ in range(_RESTARTS):
+        for cell in notebook.cells:
+            if cell.cell_type == "code":
+                cell.outputs, cell.execution_count = [], None
+        client = _Client(
+            notebook, timeout=seconds, allow_errors=True, record_timing=False,
+            store_widget_state=False, shutdown_kernel="immediate",
+            kernel_manager_class=OwnKernelManager, resources={"metadata": {"path": str(folder)}},
+        )  # fmt: skip
+        client.fatal = fatal
+        # The student's own modules, which come last so that they cannot hide a library.
+        client.extra_arguments = ["--IPKernelApp.exec_lines=__import__('sys').path.append('')"]
+        try:
+            client.execute()
+            break
+        except CellTimeoutError:
+            fatal[client.running] = f"ran for more than {seconds} s"
+        except DeadKernelError:
+            fatal[client.running] = "crashed Python"
+    else:
+        fatal = dict.fromkeys(range(client.running, len(notebook.cells)), "was not reached") | fatal
+    for index, reason in fatal.items():
+        if notebook.cells[index].cell_type == "code":
+            message = f"This cell {reason}."
+            error = new_output("error", ename="Stopped", evalue=message, traceback=[message])
+            notebook.cells[index].outputs = [error]
+    return [f"a cell {reason}" for reason in dict.fromkeys(fatal.values())]

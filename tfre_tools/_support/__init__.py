@@ -1,0 +1,1 @@
+"""Small services that the tools share: errors, text, safe writing and counting of work."""

@@ -1,0 +1,125 @@
+"""Measurements with standard errors, and the usual ways to take them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Real
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, stdtrit
+
+from tfre_core._support import require
+from tfre_core._types import Floats
+
+_RESAMPLES = 2000
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A measurement with a standard error. A rule is decided only if value ± 2 se is on one side.
+
+    The constructors below widen the error where there are few replications, by Student's t over
+    2, so that value ± 2 se keeps its 95% coverage. With one replication it is infinite.
+
+    Parameters
+    ----------
+    value : float
+    se : float
+        At least zero. An infinite or unknown (NaN) error decides nothing.
+
+    Examples
+    --------
+    >>> f"{Estimate.ratio([2.1, 3.9, 6.0, 8.1], [1, 2, 3, 4]):.2f}"
+    '2.01 ± 0.03'
+    """
+
+    value: float
+    se: float
+
+    def __post_init__(self) -> None:
+        for name, number in (("value", self.value), ("se", self.se)):
+            if not isinstance(number, Real):
+                raise TypeError(f"An estimate's {name} must be one number; got {number!r}.")
+            object.__setattr__(self, name, float(number))
+        if self.se < 0:
+            raise ValueError(f"A standard error cannot be negative; got se={self.se!r}.")
+
+    def __format__(self, spec: str) -> str:
+        return f"{self.value:z{spec}} ± {self.se:{spec}}" if spec else repr(self)
+
+    @classmethod
+    def mean(cls, values: ArrayLike) -> Self:
+        """Estimate a mean from independent replications. For a comparison, pass the differences."""
+        (v,) = _replications(values)
+        return cls(v.mean(), _standard_error(v))
+
+    @classmethod
+    def ratio(cls, top: ArrayLike, bottom: ArrayLike) -> Self:
+        """Estimate a ratio of two means from paired replications, by the delta method."""
+        a, b = _replications(top, bottom)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = a.mean() / b.mean()
+            return cls(ratio, _standard_error((a - ratio * b) / b.mean()))
+
+    @classmethod
+    def share(cls, hits: ArrayLike) -> Self:
+        """Estimate a probability from zeros and ones.
+
+        The error is half the longer arm of Wilson's interval, so a few trials that all agree do
+        not pass for certainty.
+        """
+        (v,) = _replications(hits)
+        if not np.isin(v, (0, 1)).all():
+            raise ValueError("A share is estimated from zeros and ones; use Estimate.mean.")
+        n, share = v.size, v.mean()
+        arm = abs(2 - 4 * share) + 2 * math.sqrt(n * share * (1 - share) + 1)
+        return cls(share, arm / (n + 4) / 2)
+
+    @classmethod
+    def bootstrap(
+        cls, statistic: Callable[..., float], *columns: ArrayLike, block: int = 1
+    ) -> Self:
+        """Estimate any statistic of paired replications, with the error from resampling them.
+
+        Parameters
+        ----------
+        statistic : callable
+            Takes one array for each column, and returns a number.
+        *columns : array-like
+            Each has a row for each replication. All are resampled by the same rows.
+        block : int
+            For a time series, how many neighbouring rows depend on each other. Runs of that
+            length are resampled whole, wrapping round at the end.
+        """
+        require.integer("block", block, 1)
+        arrays = _replications(*columns, flat=False)
+        n = len(arrays[0])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            value = statistic(*arrays)
+            if n <= block:
+                return cls(value, math.inf)
+            starts = np.random.default_rng(0).integers(n, size=(_RESAMPLES, -(-n // block), 1))
+            draws = (starts + np.arange(block)).reshape(_RESAMPLES, -1)[:, :n] % n
+            spread = np.std([statistic(*(a[rows] for a in arrays)) for rows in draws])
+        # Resampling understates the variance by the share of the rows that one block holds.
+        return cls(value, spread * math.sqrt(n / (n - block)) * _widening(n / block - 1))
+
+
+def _replications(*columns: ArrayLike, flat: bool = True) -> list[Floats]:
+    arrays = [np.asarray(column, float) for column in columns]
+    shapes = [array.shape for array in arrays]
+    lengths = {shape[0] if shape and (len(shape) == 1 or not flat) else 0 for shape in shapes}
+    if len(lengths) != 1 or 0 in lengths:
+        raise ValueError(f"Give one value for each replication, in equal numbers; got {shapes}.")
+    return arrays
+
+
+def _standard_error(values: Floats) -> float:
+    n = values.size
+    return float(values.std(ddof=1)) / math.sqrt(n) * _widening(n - 1) if n > 1 else math.inf
+
+
+def _widening(degrees_of_freedom: float) -> float:
+    return float(stdtrit(degrees_of_freedom, ndtr(2))) / 2

@@ -1,0 +1,116 @@
+"""A rule, and the outcome of holding a measurement against it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from numbers import Integral, Real
+from typing import NamedTuple
+
+from tfre_tools._support.formatting import check_digits, fixed
+
+from ._estimates import Estimate
+
+MET, UNDECIDED, NOT_MET = OUTCOMES = ("met", "undecided", "not met")
+
+# A bound smaller than this is a numerical tolerance: what lies within it is machine noise.
+_TINY = 1e-3
+
+Measurement = float | Estimate | Mapping[str, float | Estimate]
+
+
+class Reading(NamedTuple):
+    """A measurement as it is shown, and what its rule makes of it."""
+
+    text: str
+    outcome: str
+    excess: float  # how far the value is beyond the bounds; negative if it is within them
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Bounds that one measurement must meet.
+
+    Parameters
+    ----------
+    measure : str
+        What is measured, in plain text.
+    at_least, at_most : float, optional
+        Inclusive bounds. Give one or both.
+    digits : int, default 3
+        Decimals shown. Integers show none, and more appear where rounding would put the
+        measurement on the wrong side of a bound.
+    decides : bool, default True
+        False for a check of the set-up or a side measurement, which the source does not claim. It
+        is shown, needs no control, and has no effect on the verdict.
+    """
+
+    measure: str
+    _: KW_ONLY
+    at_least: float | None = None
+    at_most: float | None = None
+    digits: int = 3
+    decides: bool = True
+
+    def __post_init__(self) -> None:
+        check_digits(self.digits)
+        if not self._bounds:
+            raise ValueError(f"Rule {self.measure!r} needs at_least, at_most or both.")
+        if not all(math.isfinite(bound) for bound in self._bounds):
+            raise ValueError(f"Rule {self.measure!r} needs finite bounds.")
+        if self._bounds[0] > self._bounds[-1]:
+            raise ValueError(f"Rule {self.measure!r} can never hold: at_least exceeds at_most.")
+
+    @property
+    def _bounds(self) -> list[float]:
+        return [bound for bound in (self.at_least, self.at_most) if bound is not None]
+
+    def _excess(self, value: float) -> float:
+        below = -math.inf if self.at_least is None else self.at_least - value
+        above = -math.inf if self.at_most is None else value - self.at_most
+        return math.inf if math.isnan(value) else float(max(below, above))
+
+    def _outcome(self, value: float, se: float = 0.0) -> str:
+        excess = self._excess(value)
+        return MET if excess + 2 * se <= 0 else NOT_MET if excess - 2 * se > 0 else UNDECIDED
+
+    def _describe(self, lower: str = "at least", upper: str = "at most") -> str:
+        low, high = (f"{bound:z.12g}" for bound in (self._bounds[0], self._bounds[-1]))
+        if self.at_most is None:
+            return f"{lower} {low}"
+        if self.at_least is None:
+            return f"{upper} {high}"
+        return f"exactly {low}" if low == high else f"between {low} and {high}"
+
+    def _read(self, name: str, measurement: Measurement) -> Reading:
+        """Judge a measurement, or the worst of several cases."""
+        if isinstance(measurement, Mapping) and measurement:
+            cases = {case: self._read(name, value) for case, value in measurement.items()}
+            case = max(cases, key=lambda c: (OUTCOMES.index(cases[c].outcome), cases[c].excess))
+            return cases[case]._replace(text=f"{cases[case].text} [{case}]")
+        if isinstance(measurement, Estimate):
+            numbers = [measurement.value, measurement.se]
+        elif isinstance(measurement, Real):
+            numbers = [measurement]  # type: ignore[list-item]
+        else:
+            raise TypeError(
+                f"Measurement {name!r} must be one number, an Estimate, or a mapping from cases "
+                f"to those; got {type(measurement).__name__}."
+            )
+        return Reading(self._show(*numbers), self._outcome(*numbers), self._excess(numbers[0]))
+
+    def _show(self, value: float, *error: float) -> str:
+        if isinstance(value, Integral):
+            return str(int(value))
+        if math.isnan(value):
+            return "not a number"
+        numbers, outcome = (value, *error), self._outcome(value, *error)
+        if any(0 < abs(bound) < _TINY for bound in self._bounds):
+            if outcome != MET:
+                return " ± ".join(f"{number:z.1e}" for number in numbers)
+            if abs(value) < _TINY:
+                return self._describe("above", "below")
+        for digits in range(self.digits, 18):
+            texts = [fixed(number, digits) for number in numbers]
+            if self._outcome(*map(float, texts)) == outcome:
+                return " ± ".join(texts)
+        return " ± ".join(repr(float(number)) for number in numbers)

@@ -1,0 +1,61 @@
+"""The columns that weight, group or order the rows, and so are no features."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._cells import Cells
+from ._dates import read_dates
+from ._numbers import read_numbers, require_numbers
+from ._options import Options, TableError
+
+_FEWEST = {"weights": 1, "groups": 3, "time": 6}  # distinct values, for folds within folds
+
+
+def find_roles(cells: Cells, target: int, options: Options) -> dict[str, int]:
+    """Return the position of the column that each of the options names."""
+    roles = {}
+    for role in (role for role in _FEWEST if getattr(options, role)):
+        try:
+            roles[role] = cells.find(getattr(options, role))
+        except TableError as error:
+            raise TableError(f"{error} The option {role} asks for it.") from None
+        if roles[role] == target:
+            raise TableError(f"The option {role} names the response, {cells.names[target]!r}.")
+    return roles
+
+
+def read_role(cells: Cells, role: str, j: int, options: Options, mark: str | None) -> pd.Series:
+    """Return one such column, which must have a usable value in every row."""
+
+    def refuse(faulty: Any, problem: str) -> None:
+        if np.any(faulty):
+            raise cells.fault(int(np.argmax(faulty)), j, f"{problem} The option {role} needs one.")
+
+    values: Any = np.array(cells.words(j), object)
+    refuse(values == "", "is not a value.")
+    if role == "weights":
+        values = require_numbers(cells, [j], options, mark)[j]
+        refuse(~(values >= 0), "is not a number of zero or more.")
+        if np.count_nonzero(values) < 3:
+            raise TableError(f"The weights in {cells.names[j]!r} are zero in nearly every row.")
+    elif role == "time":
+        values = _times(cells, j, options, mark)
+        refuse(pd.isna(values), "is not a time.")
+    if (count := len(set(values))) < _FEWEST[role]:
+        raise TableError(
+            f"The option {role} needs {_FEWEST[role]} different values to make folds, and column "
+            f"{cells.names[j]!r} has {count}."
+        )
+    return pd.Series(values, pd.Index(cells.rows, name="row"), name=cells.names[j])
+
+
+def _times(cells: Cells, j: int, options: Options, mark: str | None) -> Any:
+    if numbers := read_numbers(cells, [j], options, mark)[0]:
+        return numbers[j]
+    for form in ("ISO8601", "%b %Y", "%B %Y", "%m/%Y"):
+        with suppress(ValueError):
+            return pd.to_datetime(cells.words(j), format=form, utc=True).tz_localize(None)
+    return read_dates(cells, j, options.date_order)
