@@ -20,7 +20,7 @@ def draw(n, p):
 @pytest.mark.parametrize("shape", [(30, 90), (200, 40)], ids=str)
 @pytest.mark.parametrize("gamma", [1.2, 1.5, 1.8, 2])
 def test_the_gradient_vanishes_with_no_help_from_the_general_solver(gamma, shape, monkeypatch):
-    monkeypatch.delattr(least_squares, "PathSolver")
+    monkeypatch.delattr(least_squares, "Workspace")
     X, y, w = draw(*shape)
     path = Bridge(gamma=gamma, penalty_factor=w).path(X, y, np.geomspace(10, 1e-3, 40))
     slopes = gamma * path.alphas[:, None] * w * np.abs(path.coefs) ** (gamma - 1)

@@ -18,7 +18,9 @@ class Centred:
     __array_ufunc__ = None  # makes NumPy hand `array @ self` over to this class
 
     def __init__(self, stored: Any, left: Floats, right: Floats) -> None:
-        self.stored, self.left, self.right = stored, left, right
+        self.stored = stored
+        self.left = left
+        self.right = right
         self.shape: tuple[int, int] = stored.shape
         self.size: int = stored.nnz
 
@@ -40,13 +42,14 @@ class Centred:
         if isinstance(other, Centred):
             product = (self.stored @ other.stored).toarray(order="C")
             product -= np.outer(self.stored @ other.left, other.right)
-        elif other.ndim == 2 and 2 * (used := np.flatnonzero(other.any(axis=1))).size < len(other):
-            return (
-                self[:, used] @ other[used]
-                if used.size
-                else np.zeros((self.shape[0], other.shape[1]))
-            )
         else:
+            if other.ndim == 2:
+                # The solutions of a path leave most columns unused, and those can be skipped.
+                used = np.flatnonzero(other.any(axis=1))
+                if used.size == 0:
+                    return np.zeros((self.shape[0], other.shape[1]))
+                if 2 * used.size < len(other):
+                    return self[:, used] @ other[used]
             product = self.stored @ other
         if self.left.any() and self.right.any():
             product -= np.multiply.outer(self.left, self.right @ other)

@@ -3,7 +3,6 @@
 Each change costs O(|S|²).
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +15,8 @@ from .vectors import add_multiple, dot
 # step is then very long in the direction that leaves Xβ unchanged, and stops where a coefficient
 # reaches zero: the exchange of columns that a singular system calls for.
 PIVOT_FLOOR = 1e-13
+UNSOUND = -1e-9  # a pivot below this share of the column's own square is plainly negative
+PANEL = 48  # rows that `factorise` finishes between two matrix products
 
 
 class Factor(NamedTuple):
@@ -33,23 +34,24 @@ def empty(room: int) -> Factor:
 
 
 @kernel
-def forward(R: Floats, size: int, v: Floats) -> None:
-    """Overwrite v with the solution of Rᵀx = v."""
+def forward(R: Floats, size: int, x: Floats) -> None:
+    """Overwrite x with R⁻ᵀx."""
     for i in range(size):
-        x = v[i] = v[i] * (1.0 / R[i, i])
+        solved = x[i] * (1.0 / R[i, i])
+        x[i] = solved
         for j in range(np.uint64(i + 1), np.uint64(size)):
-            v[j] -= x * R[i, j]
+            x[j] -= solved * R[i, j]
 
 
 @kernel
-def solve(R: Floats, size: int, v: Floats) -> None:
-    """Overwrite v with the solution of RᵀRx = v."""
-    forward(R, size, v)
+def solve(R: Floats, size: int, x: Floats) -> None:
+    """Overwrite x with (RᵀR)⁻¹x."""
+    forward(R, size, x)
     for i in range(size - 1, -1, -1):
-        total = v[i]
+        total = x[i]
         for j in range(np.uint64(i + 1), np.uint64(size)):
-            total -= R[i, j] * v[j]
-        v[i] = total * (1.0 / R[i, i])
+            total -= R[i, j] * x[j]
+        x[i] = total * (1.0 / R[i, i])
 
 
 @kernel
@@ -58,22 +60,26 @@ def append(factor: Factor, G: Floats, j: int, work: Floats) -> None:
 
     After several dependent columns the rounding errors grow until a pivot is plainly negative.
     """
-    R, support, size = factor.R, factor.support, factor.size[0]
+    R, support, _ = factor
+    size = factor.size[0]
     for i in range(size):
         work[i] = G[j, support[i]]
     forward(R, size, work)
     for i in range(size):
         R[i, size] = work[i]
     pivot = G[j, j] - dot(work, work, 0, size)
-    R[size, size] = math.sqrt(max(pivot, PIVOT_FLOOR * G[j, j]))
+    R[size, size] = np.sqrt(max(pivot, PIVOT_FLOOR * G[j, j]))
     support[size] = j
-    factor.size[0] += pivot > -1e-9 * G[j, j]
+    if pivot > UNSOUND * G[j, j]:
+        factor.size[0] += 1
 
 
 @kernel
 def remove(factor: Factor, k: int) -> None:
     """Remove the support's k-th column, and restore the triangle by plane rotations."""
-    R, support, size, one = factor.R, factor.support, factor.size[0], np.uint64(1)
+    R, support, _ = factor
+    size = factor.size[0]
+    one = np.uint64(1)  # keeps the index unsigned
     factor.size[0] -= 1
     for i in range(size):
         row = R[i]
@@ -81,9 +87,11 @@ def remove(factor: Factor, k: int) -> None:
             row[j] = row[j + one]
     for i in range(k, size - 1):
         support[i] = support[i + 1]
-        upper, lower = R[i], R[i + 1]
-        radius = math.sqrt(upper[i] ** 2 + lower[i] ** 2)
-        cos, sin = upper[i] / radius, lower[i] / radius
+        upper = R[i]
+        lower = R[i + 1]
+        radius = np.sqrt(upper[i] ** 2 + lower[i] ** 2)
+        cos = upper[i] / radius
+        sin = lower[i] / radius
         for j in range(np.uint64(i), np.uint64(size - 1)):
             upper[j], lower[j] = cos * upper[j] + sin * lower[j], cos * lower[j] - sin * upper[j]
 
@@ -97,13 +105,13 @@ def factorise(A: Floats, size: int) -> None:
     floors = np.empty(size)
     for i in range(size):
         floors[i] = PIVOT_FLOOR * A[i, i]
-    for start in range(0, size, 48):
-        stop = min(start + 48, size)
+    for start in range(0, size, PANEL):
+        stop = min(start + PANEL, size)
         for i in range(start, stop):
             row = A[i]
             for k in range(start, i):
                 add_multiple(row, -A[k, i], A[k], i, size)
-            pivot = math.sqrt(max(row[i], floors[i]))
+            pivot = np.sqrt(max(row[i], floors[i]))
             row[i] = pivot
             for j in range(np.uint64(i + 1), np.uint64(size)):
                 row[j] /= pivot

@@ -18,9 +18,12 @@ def _stored(X: Floats) -> tuple[Floats, bool]:
 
 @kernel
 def _moments(A: Floats, by_rows: bool, v: Floats, heaviest: int) -> tuple[Floats, Floats]:
-    n, p = A.shape if by_rows else A.shape[::-1]
+    n = v.size
+    p = A.shape[1] if by_rows else A.shape[0]
+    sums = np.zeros(p)
+    squares = np.zeros(p)
     # Sums are taken about one row, so that a large mean cannot cancel the variance away.
-    first, sums, squares = np.empty(p), np.zeros(p), np.zeros(p)
+    first = np.empty(p)
     for j in range(p):
         first[j] = A[heaviest, j] if by_rows else A[j, heaviest]
     for k in range(A.shape[0]):
@@ -31,34 +34,43 @@ def _moments(A: Floats, by_rows: bool, v: Floats, heaviest: int) -> tuple[Floats
                 sums[j] += weight * (x[j] - first[j])
                 squares[j] += weight * (x[j] - first[j]) ** 2
         else:
-            origin, total, square = first[k], 0.0, 0.0
+            origin = first[k]
+            total = 0.0
+            square = 0.0
             for i in range(n):
                 total += v[i] * (x[i] - origin)
                 square += v[i] * (x[i] - origin) ** 2
-            sums[k], squares[k] = total, square
+            sums[k] = total
+            squares[k] = square
+    deviations = np.empty(p)
     for j in range(p):
-        squares[j] = np.sqrt(squares[j] / n - (sums[j] / n) ** 2)
-    add_multiple(first, 1.0 / n, sums, 0, p)
-    return first, squares
+        deviations[j] = np.sqrt(squares[j] / n - (sums[j] / n) ** 2)
+    means = first.copy()
+    add_multiple(means, 1.0 / n, sums, 0, p)
+    return means, deviations
 
 
 @kernel
 def _rescale(A: Floats, by_rows: bool, offsets: Floats, scales: Floats, out: Floats) -> None:
     for k in range(A.shape[0]):
-        x, z = A[k], out[k]
+        x = A[k]
+        z = out[k]
         if by_rows:
             for j in range(x.size):
                 z[j] = (x[j] - offsets[j]) / scales[j]
         else:
-            offset, scale = offsets[k], scales[k]
+            offset = offsets[k]
+            scale = scales[k]
             for i in range(x.size):
                 z[i] = (x[i] - offset) / scale
 
 
 @kernel
 def _products(A: Floats, by_rows: bool, y: Floats) -> tuple[Floats, Floats]:
-    n, p = A.shape if by_rows else A.shape[::-1]
-    z, norms = np.zeros(p), np.zeros(p)
+    n = y.size
+    p = A.shape[1] if by_rows else A.shape[0]
+    z = np.zeros(p)
+    norms = np.zeros(p)
     for k in range(A.shape[0]):
         x = A[k]
         if by_rows:
@@ -67,21 +79,25 @@ def _products(A: Floats, by_rows: bool, y: Floats) -> tuple[Floats, Floats]:
                 z[j] += weight * x[j]
                 norms[j] += x[j] * x[j]
         else:
-            total, square = 0.0, 0.0
+            total = 0.0
+            square = 0.0
             for i in range(n):
                 total += y[i] * x[i]
                 square += x[i] * x[i]
-            z[k], norms[k] = total, square
+            z[k] = total
+            norms[k] = square
     for j in range(p):
-        z[j], norms[j] = z[j] / n, np.sqrt(norms[j] / n)
+        z[j] /= n
+        norms[j] = np.sqrt(norms[j] / n)
     return z, norms
 
 
 def products(X: Matrix, y: Floats) -> tuple[Floats, Floats]:
     """Return Xᵀy/n, and each column's root mean square."""
     if isinstance(X, Centred):
-        S, q, m = X.stored, X.left, X.right
-        squares = S.power(2).sum(axis=0) - m * (2 * (q @ S) - q @ q * m)
+        # Column j is sⱼ − mⱼq, for the means m and the vector q = X.left.
+        cross_terms = 2 * (X.left @ X.stored) - X.left @ X.left * X.right
+        squares = X.stored.power(2).sum(axis=0) - X.right * cross_terms
         return y @ X / y.size, np.sqrt(squares / y.size)
     return _products(*_stored(X), y)
 

@@ -13,6 +13,9 @@ from .compiled import kernel
 
 # The rounding error of xⱼᵀr, relative to the sizes of the terms that were summed to get it.
 ROUNDING = 1e-14
+NEGLIGIBLE = 1e-150  # a coefficient this small counts as zero; its square does not yet underflow
+ROOT_STEPS = 100  # the most Newton steps in one shot
+ROOT_ERROR = 1e-8  # after so small a relative step, the next would be rounding
 
 
 class Penalty(NamedTuple):
@@ -32,13 +35,20 @@ class Penalty(NamedTuple):
         """Return the penalty of some of the coefficients."""
         return Penalty(self.a[at], self.b[at], self.gamma, self.positive)
 
+    def in_units_of(self, unit: float) -> "Penalty":
+        """Return the penalty that gives β/unit for the response y/unit."""
+        b = self.b * unit ** (self.gamma - 2) if self.b.any() else self.b
+        return Penalty(self.a / unit, b, self.gamma, self.positive)
+
 
 @kernel
 def at_level(penalty: Penalty, alpha: float) -> Penalty:
     """Return α times the penalty."""
-    a, b = np.empty(penalty.a.size), np.empty(penalty.a.size)
+    a = np.empty(penalty.a.size)
+    b = np.empty(penalty.a.size)
     for j in range(a.size):
-        a[j], b[j] = alpha * penalty.a[j], alpha * penalty.b[j]
+        a[j] = alpha * penalty.a[j]
+        b[j] = alpha * penalty.b[j]
     return Penalty(a, b, penalty.gamma, penalty.positive)
 
 
@@ -70,13 +80,13 @@ def shoot(z: float, d: float, a: float, b: float, gamma: float, positive: bool) 
     # Solve d t + γ b t^(γ−1) = excess. The left side is convex in log t, so Newton's method in
     # log t descends to the root from above. Either term alone gives a start above it.
     t = min(excess / d, (excess / (gamma * b)) ** (1.0 / (gamma - 1.0)))
-    for _ in range(100):
-        if t < 1e-150:
+    for _ in range(ROOT_STEPS):
+        if t < NEGLIGIBLE:
             return 0.0
         slope = gamma * b * t ** (gamma - 1.0)
         step = (d * t + slope - excess) / (d * t + (gamma - 1.0) * slope)
-        t *= math.exp(-step)
-        if step < 1e-8:
+        t *= np.exp(-step)
+        if step < ROOT_ERROR:
             break
     return math.copysign(t, z)
 
@@ -110,12 +120,17 @@ def penalty_gap(
     s ≤ 1 that gives s|cⱼ| ≤ aⱼ wherever bⱼ = 0. A cⱼ within ``noise * norms[j]`` of its bound
     counts as meeting it, or a coefficient with no penalty could never be certified.
     """
-    (a, b, gamma, positive), s, beyond = penalty, 1.0, 0
-    for j in range(c.size):  # this count is far quicker than the search, and is mostly zero
-        beyond += (b[j] == 0.0) & (pull(c[j], positive) > a[j] + noise * norms[j])
-    for j in range(c.size if beyond else 0):
-        if b[j] == 0.0 and s * pull(c[j], positive) > a[j] + noise * norms[j]:
-            s = (a[j] + noise * norms[j]) / abs(c[j])
+    a, b, gamma, positive = penalty
+    beyond = 0
+    for j in range(c.size):  # with `&` this count vectorises, and mostly it spares the search
+        if (b[j] == 0.0) & (pull(c[j], positive) > a[j] + noise * norms[j]):
+            beyond += 1
+    s = 1.0
+    if beyond > 0:
+        for j in range(c.size):
+            bound = a[j] + noise * norms[j]
+            if b[j] == 0.0 and s * pull(c[j], positive) > bound:
+                s = bound / abs(c[j])
     gap = 0.0
     for j in range(c.size):
         if beta[j] != 0.0:
@@ -150,7 +165,6 @@ def path_gaps(
     """Return the duality gap of each row of ``coefs``, at its own α and with its own row of c."""
     gaps = np.empty(alphas.size)
     for k in range(alphas.size):
-        gaps[k] = duality_gap(
-            coefs[k], c[k], losses[k], at_level(penalty, alphas[k]), norms, y_norm
-        )
+        scaled = at_level(penalty, alphas[k])
+        gaps[k] = duality_gap(coefs[k], c[k], losses[k], scaled, norms, y_norm)
     return gaps

@@ -13,6 +13,19 @@ from scipy.special import expit, kl_div, logit, xlogy
 from .._types import Floats, Ints
 from .coordinate import Penalty, at_level, penalty_gap, rounding_level
 from .least_squares import solve_path
+from .results import Solutions
+
+MARGIN = 1e-3  # the share of the tolerance to aim at: digits are cheap, as Newton converges fast
+PATIENCE = 3  # steps in a row that may neither halve the gap nor lower the objective
+SAME = 1e-13  # objectives that differ by this share are equal but for rounding
+LEAST_VARIANCE = 1e-10  # over the largest; it keeps the working response finite
+MODEL_TOL = 1e-11  # the tolerance and the most rounds for a step's least-squares problem
+MODEL_ROUNDS = 200
+HALVINGS = 40  # the most trials of a step's length
+INTERCEPT_STEPS = 50  # the most Newton steps on the intercept alone
+INTERCEPT_ERROR = 1e-8  # after so small a step, the next would be rounding
+# A fold may hold one class or no count at all, and its intercept must still be finite.
+LEAST_MEAN = 1e-12
 
 
 class Family(NamedTuple):
@@ -33,12 +46,17 @@ def _binomial_loss(y: Floats, eta: Floats) -> Floats:
     return cross_entropy + xlogy(y, y) + xlogy(1 - y, 1 - y)
 
 
-# A fold may hold one class or no count at all, and its intercept must still be finite.
 BINOMIAL = Family(
-    lambda mu: logit(np.clip(mu, 1e-12, 1 - 1e-12)), expit, lambda mu: mu * (1 - mu), _binomial_loss
+    link=lambda mu: logit(np.clip(mu, LEAST_MEAN, 1 - LEAST_MEAN)),
+    mean=expit,
+    variance=lambda mu: mu * (1 - mu),
+    loss=_binomial_loss,
 )
 POISSON = Family(
-    lambda mu: np.log(mu or 1e-12), _exp, lambda mu: mu, lambda y, eta: kl_div(y, _exp(eta))
+    link=lambda mu: np.log(mu or LEAST_MEAN),
+    mean=_exp,
+    variance=lambda mu: mu,
+    loss=lambda y, eta: kl_div(y, _exp(eta)),
 )
 
 
@@ -48,8 +66,12 @@ class GlmSolver:
     def __init__(
         self, X: Floats, y: Floats, v: Floats, family: Family, penalty: Penalty, fit_intercept: bool
     ) -> None:
-        self.X, self.y, self.family, self.penalty = X, y, family, penalty
-        self.share, self.fit_intercept = v / y.size, fit_intercept
+        self.X = X
+        self.y = y
+        self.family = family
+        self.penalty = penalty
+        self.fit_intercept = fit_intercept
+        self.share = v / y.size
         self.norms = np.sqrt(np.einsum("i,ij,ij->j", self.share, X, X))
         self.beta = np.zeros(X.shape[1])
         self.intercept = family.link(self._mean(y)) if fit_intercept else 0.0
@@ -63,68 +85,86 @@ class GlmSolver:
         self, alphas: Floats, tol: float, max_iter: int
     ) -> tuple[Floats, Floats, Ints, Floats]:
         """Return the coefficients, relative gaps, steps and intercepts at each α."""
-        m = alphas.size
-        coefs, gaps, steps = np.zeros((m, self.beta.size)), np.zeros(m), np.ones(m, np.int64)
-        intercepts = np.full(m, self.intercept)
+        coefs, gaps, steps = Solutions.empty_models(alphas.size, self.beta.size)
+        intercepts = np.full(alphas.size, self.intercept)
         if self.empty > 0 and not (self.fit_intercept and np.ptp(self.y) == 0):
             for k in np.argsort(-alphas):
                 gaps[k], steps[k] = self._solve(alphas[k], tol, max_iter)
-                coefs[k], intercepts[k] = self.beta, self.intercept
+                coefs[k] = self.beta
+                intercepts[k] = self.intercept
         return coefs, gaps, steps, intercepts
 
     def _solve(self, alpha: float, tol: float, max_iter: int) -> tuple[float, int]:
-        # The gap is quadratic in the error of β, so a stricter target buys digits cheaply.
-        gap, steps, stalls = self._gap(alpha), 0, 0
-        while steps < max_iter and gap > 1e-3 * tol and stalls < 3:
+        """Take steps until the gap is small enough; return it, and their number."""
+        gap = self._gap(alpha)
+        steps = 0
+        stalls = 0
+        while steps < max_iter and gap > MARGIN * tol and stalls < PATIENCE:
+            last_gap = gap
             before = self._objective(alpha, self.beta, self.eta)
-            after = self._step(alpha, before)
-            previous, gap, steps = gap, self._gap(alpha), steps + 1
-            stalls = 0 if gap < previous / 2 or after < before * (1 - 1e-13) else stalls + 1
+            self._step(alpha, before)
+            if self.fit_intercept:
+                self._settle_intercept()
+            steps += 1
+            after = self._objective(alpha, self.beta, self.eta)
+            gap = self._gap(alpha)
+            improved = gap < last_gap / 2 or after < before * (1 - SAME)
+            stalls = 0 if improved else stalls + 1
         return gap, max(steps, 1)
 
     def _objective(self, alpha: float, beta: Floats, eta: Floats) -> float:
-        penalty, size = self.penalty, np.abs(beta)
-        cost = penalty.a @ size + penalty.b @ size**penalty.gamma
+        a, b, gamma, _ = self.penalty
+        cost = a @ np.abs(beta) + b @ np.abs(beta) ** gamma
         return float(self._mean(self.family.loss(self.y, eta)) + alpha * cost)
 
-    def _step(self, alpha: float, before: float) -> float:
-        """Move towards the minimum of the loss's quadratic model; return the new objective."""
+    def _model_minimiser(self, alpha: float) -> tuple[Floats, float]:
+        """Return β and the intercept that minimise the loss's quadratic model, plus the penalty."""
         mu = self.family.mean(self.eta)
-        w = self.family.variance(mu)
-        w = np.maximum(w, 1e-10 * w.max() + 1e-200)
-        z = self.eta + (self.y - mu) / w
-        w = w * self.share * w.size
-        # Weighted centring takes the intercept out of the weighted least-squares problem.
-        share, root = w / w.sum() * self.fit_intercept, np.sqrt(w)
-        x_mean, z_mean = share @ self.X, share @ z
-        Z = (self.X - x_mean) * root[:, None]
-        goal = solve_path(
-            Z, (z - z_mean) * root, np.array([alpha]), self.penalty, 1e-11, 200, self.beta
-        ).coefs[0]
-        d, shift = goal - self.beta, z_mean - x_mean @ goal - self.intercept
-        for t in 0.5 ** np.arange(40):
-            beta, intercept = self.beta + t * d, self.intercept + t * shift
+        variance = self.family.variance(mu)
+        variance = np.maximum(variance, LEAST_VARIANCE * variance.max() + 1e-200)
+        z = self.eta + (self.y - mu) / variance  # the working response
+        weights = variance * self.share * z.size
+        x_mean = np.zeros(self.beta.size)
+        z_mean = 0.0
+        if self.fit_intercept:  # weighted centring takes it out of the least-squares problem
+            shares = weights / weights.sum()
+            x_mean = shares @ self.X
+            z_mean = shares @ z
+        roots = np.sqrt(weights)
+        Z = (self.X - x_mean) * roots[:, None]
+        z = (z - z_mean) * roots
+        fit = solve_path(Z, z, np.array([alpha]), self.penalty, MODEL_TOL, MODEL_ROUNDS, self.beta)
+        return fit.coefs[0], z_mean - x_mean @ fit.coefs[0]
+
+    def _step(self, alpha: float, before: float) -> None:
+        """Move towards the model's minimiser, as far as keeps the objective below ``before``."""
+        goal, goal_intercept = self._model_minimiser(alpha)
+        for t in 0.5 ** np.arange(HALVINGS):
+            beta = self.beta + t * (goal - self.beta)
+            intercept = self.intercept + t * (goal_intercept - self.intercept)
             eta = intercept + self.X @ beta
-            if self._objective(alpha, beta, eta) <= before + 1e-13 * self.empty:
-                self.beta, self.intercept, self.eta = beta, intercept, eta
-                break
-        self._settle_intercept()
-        return self._objective(alpha, self.beta, self.eta)
+            if self._objective(alpha, beta, eta) <= before + SAME * self.empty:
+                self.beta = beta
+                self.intercept = intercept
+                self.eta = eta
+                return
 
     def _settle_intercept(self) -> None:
         """Make the residuals sum to zero, which the dual point needs."""
-        for _ in range(50 * self.fit_intercept):
+        for _ in range(INTERCEPT_STEPS):
             mu = self.family.mean(self.eta)
             curvature = self._mean(self.family.variance(mu)) + 1e-200
             step = np.clip(self._mean(self.y - mu) / curvature, -1, 1)
-            self.intercept, self.eta = self.intercept + step, self.eta + step
-            if abs(step) < 1e-8:
+            self.intercept += step
+            self.eta = self.eta + step
+            if abs(step) < INTERCEPT_ERROR:
                 break
 
     def _gap(self, alpha: float) -> float:
         """Return the gap at the dual point s(y − μ), relative to the empty model's objective."""
         mu = self.family.mean(self.eta)
-        c, size = self.share * (self.y - mu) @ self.X, np.sqrt(self._mean(self.y**2 + mu**2))
+        c = self.share * (self.y - mu) @ self.X
+        size = np.sqrt(self._mean(self.y**2 + mu**2))
         noise = size * rounding_level(self.beta, self.norms, 1.0 + abs(self.intercept))
         gap, s = penalty_gap(self.beta, c, at_level(self.penalty, alpha), self.norms, noise)
         if s < 1:

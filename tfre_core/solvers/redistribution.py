@@ -6,6 +6,7 @@ from scipy.linalg import solve_triangular
 from .._types import Floats
 
 TIE = 1e-10  # scores this close count as equal, so that rounding cannot part identical columns
+DEPENDENT = 1e-8  # a pivot of QR below this share of the largest marks a dependent column
 
 
 def minimum_norm(X: Floats, y: Floats) -> Floats:
@@ -15,8 +16,8 @@ def minimum_norm(X: Floats, y: Floats) -> Floats:
         return np.asarray(np.linalg.lstsq(X, y)[0], float)
     values, vectors = np.linalg.eigh(X @ X.T)
     keep = values > p * np.finfo(float).eps * values[-1]
-    values, vectors = values[keep], vectors[:, keep]
-    return X.T @ (vectors / values @ (vectors.T @ y))
+    vectors = vectors[:, keep]
+    return X.T @ (vectors / values[keep] @ (vectors.T @ y))
 
 
 def solve_grid(
@@ -26,9 +27,11 @@ def solve_grid(
 
     ``start`` is the least-squares estimate.
     """
-    size, ratio = np.abs(start), l1_ratios[:, None]
+    size = np.abs(start)
+    ratio = l1_ratios[:, None]
     b = (1 - ratio) * size**2 + ratio * size
-    low, high = b.min(axis=1, keepdims=True), b.max(axis=1, keepdims=True)
+    low = b.min(axis=1, keepdims=True)
+    high = b.max(axis=1, keepdims=True)
     # Where all the scores are equal, each is the largest.
     z = np.divide(b - low, high - low, out=np.ones(b.shape), where=high - low > TIE * high)
     kept = z[:, None] >= thresholds[:, None] - TIE
@@ -45,13 +48,16 @@ def solve_grid(
 
 def _project(X: Floats, size: Floats, counts: Floats, removed: Floats) -> Floats:
     """For each row of ``removed``, refit X @ row on that many of the largest coefficients."""
-    order, lost, shifts = np.argsort(-size, kind="stable"), X @ removed.T, np.zeros(removed.shape)
+    order = np.argsort(-size, kind="stable")
+    lost = X @ removed.T
+    shifts = np.zeros(removed.shape)
     # The kept sets are nested, so one factorisation serves all that have full rank.
     Q, R = np.linalg.qr(X[:, order[: len(X)]])
     pivots = np.abs(R.diagonal())
-    independent = np.logical_and.accumulate(pivots > 1e-8 * pivots.max()).sum()
+    independent = np.logical_and.accumulate(pivots > DEPENDENT * pivots.max()).sum()
     for count in np.unique(counts[removed.any(axis=1)]):
-        rows, columns = np.flatnonzero(counts == count), order[:count]
+        rows = np.flatnonzero(counts == count)
+        columns = order[:count]
         if count <= independent:
             shift = solve_triangular(R[:count, :count], Q[:, :count].T @ lost[:, rows])
         else:

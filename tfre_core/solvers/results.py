@@ -2,11 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from .._types import Floats, Ints
 
 
 class Stop(NamedTuple):
-    """When a kernel ends: at this gap, or after this many rounds."""
+    """When a solver ends: at this gap, or after this many rounds."""
 
     target: float
     max_iter: int
@@ -18,3 +20,8 @@ class Solutions(NamedTuple):
     coefs: Floats
     gaps: Floats
     n_iter: Ints
+
+    @classmethod
+    def empty_models(cls, count: int, p: int) -> "Solutions":
+        """Return that many solutions β = 0, each exact and found in one round."""
+        return cls(np.zeros((count, p)), np.zeros(count), np.ones(count, np.int64))

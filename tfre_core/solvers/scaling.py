@@ -11,15 +11,19 @@ from .centred import Centred, Matrix
 
 EPS = np.finfo(float).eps
 FULL = 0.9  # with more of its weight stored, a sparse column's mean can drown its variance
+DROWNED = 1e-7  # a deviation below this share of its mean is measured again, with more care
+SMALLEST = 1e-100  # outside this range of deviations, squares may underflow or overflow
+LARGEST = 1e100
 
 
 def mean_and_deviation(x: Floats, v: Floats) -> tuple[float, float]:
     """Return the mean and standard deviation whatever the units; constant x has exactly zero."""
-    low, high = x.min(), x.max()
+    low = x.min()
+    high = x.max()
     peak = max(-low, high)
     if peak == 0 or high / peak - low / peak <= 4 * EPS:
         return x[0], 0.0
-    unit = np.ldexp(1.0, np.frexp(peak)[1] - 1)
+    unit = np.ldexp(1.0, np.frexp(peak)[1] - 1)  # a power of two, so dividing by it is exact
     z = x / unit
     mean = (v * z).sum() / x.size
     return mean * unit, np.sqrt(v @ (z - mean) ** 2 / x.size) * unit
@@ -38,7 +42,10 @@ def standardise_columns(
 
 
 def _refuse_extreme(deviations: Floats, places: Ints) -> None:
-    for k in np.flatnonzero((deviations > 0) & (deviations <= 1e-100) | (deviations >= 1e100))[:1]:
+    tiny = (deviations > 0) & (deviations <= SMALLEST)
+    extreme = np.flatnonzero(tiny | (deviations >= LARGEST))
+    if extreme.size:
+        k = extreme[0]
         raise ValueError(
             f"Column {places[k]} of X has a standard deviation of {deviations[k]:.0e}, too extreme "
             "to use as it is. Rescale it or set standardize=True."
@@ -52,15 +59,18 @@ def _standardise_dense(
     if not (centre or scale):
         return X, np.zeros(p), np.ones(p)
     means, deviations = columns.moments(X, v)
-    plain = (deviations > 1e-7 * np.abs(means)) & (deviations > 1e-100) & (deviations < 1e100)
+    in_range = (deviations > SMALLEST) & (deviations < LARGEST)
+    plain = in_range & (deviations > DROWNED * np.abs(means))
     if not plain.all():
         for j in np.flatnonzero(~plain):
             means[j], deviations[j] = mean_and_deviation(X[:, j], v)
         if not scale:
             _refuse_extreme(deviations, places)
-    offsets, scales = means if centre else np.zeros(p), np.ones(p)
+    offsets = means if centre else np.zeros(p)
+    scales = np.ones(p)
     if scale:
-        scales = np.where(deviations > 0, deviations, np.where(means != 0, np.abs(means), 1.0))
+        sizes = np.where(means != 0, np.abs(means), 1.0)  # which serve for constant columns
+        scales = np.where(deviations > 0, deviations, sizes)
     elif (np.abs(means) <= 8 * EPS * deviations).all():
         return X, np.zeros(p), scales  # centred already, so the copy is spared
     Z = columns.rescaled(X, offsets, scales)
@@ -73,26 +83,37 @@ def _standardise_sparse(
     X: Any, v: Floats, centre: bool, scale: bool
 ) -> tuple[Centred, Floats, Floats]:
     """Scale the stored entries, and leave the centring to `Centred` except in full columns."""
-    (n, p), S = X.shape, sparse.csc_array(X, copy=True)
+    n, p = X.shape
+    S = sparse.csc_array(X, copy=True)
     S.sum_duplicates()
-    column, share = np.repeat(np.arange(p), np.diff(S.indptr)), v[S.indices] / n
-    full = np.bincount(column, share, p) > FULL
+    column = np.repeat(np.arange(p), np.diff(S.indptr))  # of each stored entry
+    share = v[S.indices] / n
+    is_full = np.bincount(column, share, p) > FULL
+    full = np.flatnonzero(is_full)
     block = S[:, full].toarray()
-    peaks = np.full(p, np.finfo(float).tiny)
-    np.maximum.at(peaks, column, np.abs(S.data))
-    x = S.data / peaks[column] * ~full[column]
-    means, squares = (np.bincount(column, share * power, p) for power in (x, x * x))
-    deviations = np.sqrt(squares - means**2) * peaks
+    S.data[is_full[column]] = 0.0  # they are standardised as a dense block, and put back
+    means, deviations = _sparse_moments(S.data, column, share, p)
     if centre and not scale:
         _refuse_extreme(deviations, np.arange(p))
-    offsets = np.where(centre, means * peaks, 0.0)
-    scales = np.where(scale & (deviations > 0), deviations, 1.0)
-    S.data, right = S.data / scales[column] * ~full[column], offsets / scales
-    if (at := np.flatnonzero(full)).size:
-        Z, offsets[at], scales[at] = _standardise_dense(block, v, centre, scale, at)
-        S = S + sparse.csc_array(Z) @ sparse.eye_array(p, format="csr")[at]
+    offsets = means if centre else np.zeros(p)
+    scales = np.where(deviations > 0, deviations, 1.0) if scale else np.ones(p)
+    S.data = S.data / scales[column]
+    right = offsets / scales
+    if full.size:
+        Z, offsets[full], scales[full] = _standardise_dense(block, v, centre, scale, full)
+        S = S + sparse.csc_array(Z) @ sparse.eye_array(p, format="csr")[full]
     S.eliminate_zeros()
     return Centred(S.tocsc(), np.ones(n), right), offsets, scales
+
+
+def _sparse_moments(values: Floats, column: Ints, share: Floats, p: int) -> tuple[Floats, Floats]:
+    """Return the means and deviations of p columns, from their stored entries, in any units."""
+    peaks = np.full(p, np.finfo(float).tiny)
+    np.maximum.at(peaks, column, np.abs(values))
+    x = values / peaks[column]
+    means = np.bincount(column, share * x, p)
+    squares = np.bincount(column, share * (x * x), p)
+    return means * peaks, np.sqrt(squares - means**2) * peaks
 
 
 def weigh_rows(X: Matrix, roots: Floats) -> Matrix:

@@ -12,11 +12,27 @@ from scipy.linalg import blas, eigh, lapack
 
 from .._types import Floats, Ints
 from .compiled import kernel
+from .coordinate import Penalty
 from .results import Stop
 
 LEAST_GAMMA = 1.2  # below it β is too steep a function of c
 STALE = 6  # steps at one level after which the Hessian is factorised afresh
 MAX_STEPS = 60
+SINGLE_MARGIN = 1e-12  # the share of the tolerance to aim at for one α, where digits cost little
+GIVE_UP = 100  # a path ends at a level whose gap is this many times its target
+SEARCHES = 100  # the most trials of a step's length
+CLOSE = 0.02  # a length is good enough if Newton's method would change it by this share
+# The next residuals are forecast by a polynomial through a few levels. It could run wild unless
+# the shortest of their steps in log α is above a share of the longest, and is not itself long.
+KNOWN_LEVELS = 4
+EVEN = 0.2
+LONG_STEP = 0.5
+
+
+def applies_to(penalty: Penalty) -> bool:
+    """Say whether the penalty makes every βⱼ a smooth function of cⱼ."""
+    a, b, gamma, positive = penalty
+    return bool(LEAST_GAMMA <= gamma <= 2 and b.all() and not a.any() and not positive)
 
 
 def ridge_path(X: Floats, y: Floats, alphas: Floats, b: Floats) -> tuple[Floats, Floats, Ints]:
@@ -44,61 +60,100 @@ def search(
 
     The step moves c by t·``change``, and the rest of the function has the slope t·bend − pull.
     """
-    t, low, high = 1.0 if bend > 0.0 else 0.0, 0.0, np.inf
-    for attempt in range(100):
-        slope, curvature = t * bend - pull, bend
+    t = 1.0 if bend > 0.0 else 0.0
+    low = 0.0
+    high = np.inf
+    for attempt in range(SEARCHES):
+        slope = t * bend - pull
+        curvature = bend
         for j in range(c.size):
             size = abs(c[j] + t * change[j]) / levels[j]
             ratios[j] = (size if power == 2.0 else size ** (power - 1.0)) / levels[j]
             slope += ratios[j] * (c[j] + t * change[j]) * change[j]
             curvature += power * ratios[j] * change[j] ** 2
-        if attempt == 99 or not abs(slope) > 0.02 * t * curvature:
+        if attempt == SEARCHES - 1 or not abs(slope) > CLOSE * t * curvature:
             break
-        low, high = (t, high) if slope < 0.0 else (low, t)
+        if slope < 0.0:
+            low = t
+        else:
+            high = t
         t -= slope / curvature
-        t = t if low < t < high else (low + high) / 2
+        if not low < t < high:
+            t = (low + high) / 2
     return t
 
 
 def path(
     X: Floats, y: Floats, alphas: Floats, b: Floats, gamma: float, stop: Stop
 ) -> tuple[Floats, Floats, Ints]:
-    """Return β, the gap and the steps at each α of a falling grid.
-
-    The steps are conjugate gradients, in the metric of a Hessian that serves for several levels.
-    """
-    (n, p), power, total = X.shape, 1 / (gamma - 1), alphas.size
-    coefs, gaps, steps = np.zeros((total, p)), np.full(total, np.inf), np.zeros(total, np.int64)
-    ratios, residuals, logs, R = np.empty(p), np.zeros((total, n)), np.log(alphas), None
-    for k in range(total):
-        r, levels = _extrapolated(logs[: k + 1], residuals), gamma * alphas[k] * b
-        c, d, last, product = r @ X / n, np.zeros(n), np.zeros(n), 1.0
-        search(c, np.zeros(p), levels, power, 0.0, 0.0, ratios)
-        for steps[k] in range(1, min(stop.max_iter, MAX_STEPS) + 1):
-            coefs[k] = ratios * c
-            F = r + X @ coefs[k] - y
-            gaps[k] = F @ F / (2 * n)
-            if not gaps[k] > stop.target:
-                break
-            if R is None or steps[k] % STALE == 0:
-                Z = X * np.sqrt(ratios * (power / n))
-                R, d = lapack.dpotrf((Z @ Z.T + np.eye(n)).T, overwrite_a=True)[0], 0 * d
-            descent = blas.dtrsv(R, blas.dtrsv(R, F, trans=1))
-            d = max(descent @ (F - last) / product, 0.0) * d - descent
-            last, product, change = F, descent @ F, d @ X / n
-            t = search(c, change, levels, power, (y - r) @ d / n, d @ d / n, ratios)
-            r, c = r + t * d, c + t * change
-        residuals[k] = r
-        if not gaps[k] <= 1e2 * stop.target:
+    """Return β, the gap and the steps at each α of a falling grid."""
+    n, p = X.shape
+    coefs = np.zeros((alphas.size, p))
+    gaps = np.full(alphas.size, np.inf)
+    steps = np.zeros(alphas.size, np.int64)
+    residuals = np.zeros((alphas.size, n))
+    logs = np.log(alphas).tolist()
+    descent = _Descent(X, y, gamma, stop)
+    for k in range(alphas.size):
+        start = _extrapolated(logs, residuals, k)
+        coefs[k], residuals[k], gaps[k], steps[k] = descent.solve(gamma * alphas[k] * b, start)
+        if not gaps[k] <= GIVE_UP * stop.target:
             break
     return coefs, gaps, steps
 
 
-def _extrapolated(logs: Floats, residuals: Floats) -> Floats:
-    """Carry the last few rows of residuals on to the last of the levels, whose logs are given."""
-    k, x = logs.size - 1, logs.tolist()
-    steps = [x[i] - x[i + 1] for i in range(max(k - 4, 0), k)]
-    even = steps and 0.2 * max(steps) < min(steps) < 0.5  # otherwise a polynomial could run wild
-    known = range(max(k - (4 if even else 1), 0), k)
-    weights = [math.prod((x[k] - x[j]) / (x[i] - x[j]) for j in known if j != i) for i in known]
-    return weights @ residuals[known.start : k]
+class _Descent:
+    """Conjugate gradients on r, in the metric of a Hessian RᵀR that serves for several levels."""
+
+    def __init__(self, X: Floats, y: Floats, gamma: float, stop: Stop) -> None:
+        self.X = X
+        self.y = y
+        self.power = 1 / (gamma - 1)
+        self.stop = stop
+        self.R: Floats | None = None
+
+    def solve(self, levels: Floats, r: Floats) -> tuple[Floats, Floats, float, int]:
+        """Start from r, with γαb as the ``levels``. Return β, r, the gap and the steps."""
+        X = self.X
+        n, p = X.shape
+        c = r @ X / n
+        ratios = np.empty(p)
+        search(c, np.zeros(p), levels, self.power, 0.0, 0.0, ratios)  # only sets the ratios
+        d = np.zeros(n)
+        last_F = np.zeros(n)
+        last_product = 1.0
+        for step in range(1, min(self.stop.max_iter, MAX_STEPS) + 1):
+            beta = ratios * c
+            F = r + X @ beta - self.y
+            gap = F @ F / (2 * n)
+            if not gap > self.stop.target:
+                break
+            if self.R is None or step % STALE == 0:
+                Z = X * np.sqrt(ratios * (self.power / n))
+                self.R, _ = lapack.dpotrf((Z @ Z.T + np.eye(n)).T, overwrite_a=True)
+                d = np.zeros(n)
+            ascent = blas.dtrsv(self.R, blas.dtrsv(self.R, F, trans=1))
+            memory = max(ascent @ (F - last_F) / last_product, 0.0)  # Polak and Ribière's rule
+            last_F = F
+            last_product = ascent @ F
+            d = memory * d - ascent
+            change = d @ X / n
+            t = search(c, change, levels, self.power, (self.y - r) @ d / n, d @ d / n, ratios)
+            r = r + t * d
+            c = c + t * change
+        return beta, r, gap, step
+
+
+def _extrapolated(logs: list[float], residuals: Floats, k: int) -> Floats:
+    """Forecast the k-th row of residuals from those before it, given the logs of the levels."""
+    if k == 0:
+        return np.zeros(residuals.shape[1])
+    known = range(max(k - KNOWN_LEVELS, 0), k)
+    steps = [logs[i] - logs[i + 1] for i in known]
+    if not EVEN * max(steps) < min(steps) < LONG_STEP:
+        return residuals[k - 1]
+    lagrange_weights = []
+    for i in known:
+        factors = [(logs[k] - logs[j]) / (logs[i] - logs[j]) for j in known if j != i]
+        lagrange_weights.append(math.prod(factors))
+    return lagrange_weights @ residuals[known.start : k]

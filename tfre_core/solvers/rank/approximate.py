@@ -6,17 +6,18 @@ Gram matrix and factor last along the whole path, and its step in g is one proje
 the loss's curvature the two make nearly a Newton step, so a level takes only a few of them.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._types import Floats
 from .. import lasso
+from ..centred import Matrix
 from ..cholesky import Factor
 from ..columns import products
 from ..compiled import kernel
 from ..coordinate import Penalty, pulls
+from ..indexing import assign
 from ..results import Stop
 from ..vectors import dot
 from ..working_set import WorkingSet, largest
@@ -28,9 +29,26 @@ from .permutahedron import Rows, project, tied_scores
 CURVATURE = 0.6  # σ times n and the residuals' scale
 OVERSHOOT = 1.6  # 1 would be the plain method, and 2 Newton's if σ were exact
 MAX_STEPS = 100
+LASSO_ROUNDS = 2  # of shooting in each step
+LEAST_LEVEL = 1e-12  # over a column's norm; with no corner, a dependent one could drift for ever
+RARE = 6  # one row's step counts for this much less than the root mean square of all of them
+FAR = 3.0  # in measuring the scale, deviations are cut to this many times the last estimate
+LEAST_SCALE = 1e-4
+# Where the fit interpolates, so small a scale would make σ large and the steps tiny.
+SCALE_PER_PENALTY = 0.05
+# With few rows the loss is rougher, so a small step says less; but steps are cheap then.
+CLOSE_PER_ROW = 1.5e-5
+CLOSEST = 0.004
+LEAST_CLOSE = 0.03
+WILDEST = 1e50  # typical deviations at which the response is clipped, so that no square overflows
+ALL_COLUMNS = 100  # up to this many, tall data need no working set
+NEWCOMERS = 50  # the working set at most doubles at once, but this many may always enter together
+REACH = 0.8  # a block of levels ends before α has fallen by this factor
+NEARLY = 0.9  # a column is added when its correlation reaches this share of its bound
+MISSED = 1.1  # and a block is solved again if one outside has passed this share
 
 
-class Split(NamedTuple):
+class Splitting(NamedTuple):
     """The response in units of its typical deviation, the copy of the fit, and the multiplier."""
 
     y: Floats
@@ -40,20 +58,45 @@ class Split(NamedTuple):
 
 
 @kernel
-def centre_and_scale(split: Split) -> tuple[float, float]:
+def centre_and_scale(splitting: Splitting) -> tuple[float, float]:
     """Return a median of y − g, and its mean deviation with the far ones cut short."""
-    y, g, _, (order, v, _) = split
-    n, k, below, scale = y.size, 0, v[order[0]], 1.0
+    y, g, _, rows = splitting
+    order, v, _ = rows
+    n = y.size
+    k = 0
+    below = v[order[0]]
     while below < n / 2:
         k += 1
         below += v[order[k]]
     centre = y[order[k]] - g[order[k]]
+    scale = 1.0
     for _ in range(3):
-        limit, scale = 3.0 * scale, 0.0
+        total = 0.0
         for i in range(n):
-            scale += v[i] * min(abs(y[i] - g[i] - centre), limit)
-        scale = max(scale / n, 1e-4)
+            total += v[i] * min(abs(y[i] - g[i] - centre), FAR * scale)
+        scale = max(total / n, LEAST_SCALE)
     return centre, scale
+
+
+@kernel
+def move_copy(splitting: Splitting, minus_f: Floats, sigma: float) -> float:
+    """Take the steps in g and u, given the new fit f; return how far apart f and g were."""
+    y, g, u, rows = splitting
+    v = rows.v
+    z = np.empty(y.size)
+    squares = 0.0
+    largest_step = 0.0
+    for i in range(y.size):
+        step = -minus_f[i] - g[i]
+        squares += v[i] * step**2
+        largest_step = max(largest_step, abs(step))
+        g[i] += OVERSHOOT * step - u[i] / (sigma * v[i])
+        z[i] = sigma * (y[i] - g[i])
+    project(z, rows, u)
+    for i in range(y.size):
+        g[i] += u[i] / (sigma * v[i])
+    # The coefficient of a rare column can drift a long way while moving few rows.
+    return max(np.sqrt(squares / y.size), largest_step / RARE)
 
 
 @kernel
@@ -62,7 +105,7 @@ def path(
     bounds: Bounds,
     alphas: Floats,
     beta: Floats,
-    split: Split,
+    splitting: Splitting,
     factor: Factor,
     close: float,
 ) -> tuple[Floats, Floats]:
@@ -70,75 +113,99 @@ def path(
 
     A level is done when f and g differ by the share ``close`` of the residuals' scale.
     """
-    (Xt, G, _), (w, norms, positive), (y, g, u, rows) = columns, bounds, split
-    n, m, v, every = y.size, beta.size, rows.v, np.arange(beta.size)
-    coefs, centres = np.empty((alphas.size, m)), np.empty(alphas.size)
-    gram, a, c = lasso.Gram(G, np.empty(m), norms, 1.0), np.empty(m), np.empty(m)
-    penalty = Penalty(a, np.zeros(m), 1.0, positive)
-    z, f, scale = np.empty(n), np.empty(n), centre_and_scale(split)[1]
+    Xt, G, _ = columns
+    lam, norms, positive = bounds
+    _, g, u, rows = splitting
+    n = g.size
+    m = beta.size
+    coefs = np.empty((alphas.size, m))
+    centres = np.empty(alphas.size)
+    gram = lasso.Gram(G, np.empty(m), norms, 1.0)
+    penalty = Penalty(np.empty(m), np.zeros(m), 1.0, positive)
+    every = np.arange(m)
+    c = np.empty(m)
+    response = np.empty(n)
+    minus_f = np.empty(n)
+    _, scale = centre_and_scale(splitting)
     for k in range(alphas.size):
-        apart, steps = np.inf, 0
-        while apart > close * scale and steps < MAX_STEPS:
-            sigma, squares, largest_step = CURVATURE / (n * scale), 0.0, 0.0
+        for _step in range(MAX_STEPS):
+            # The step in β: a lasso on the response g + u/σ, with the rows' weights.
+            sigma = CURVATURE / (n * scale)
             for i in range(n):
-                z[i], f[i] = v[i] * g[i] + u[i] / sigma, 0.0
+                response[i] = rows.v[i] * g[i] + u[i] / sigma
             for j in range(m):
-                gram.z[j] = dot(Xt[j], z, 0, n) / n
-                # Without a corner, a column that depends on others could drift without end.
-                a[j] = max(alphas[k] * w[j] / (sigma * n), 1e-12 * norms[j])
+                gram.z[j] = dot(Xt[j], response, 0, n) / n
+                penalty.a[j] = max(alphas[k] * lam[j] / (sigma * n), LEAST_LEVEL * norms[j])
             lasso.correlate(gram, beta, c)
-            lasso.solve(gram, penalty, beta, c, factor, Stop(0.0, 2))
-            subtract_product(f, Xt, every, beta)
-            for i in range(n):
-                step = -f[i] - g[i]
-                squares, largest_step = squares + v[i] * step**2, max(largest_step, abs(step))
-                g[i] += OVERSHOOT * step - u[i] / (sigma * v[i])
-                z[i] = sigma * (y[i] - g[i])
-            project(z, rows, u)
-            for i in range(n):
-                g[i] += u[i] / (sigma * v[i])
-            # The coefficient of a rare column can drift a long way while moving few rows.
-            apart = max(math.sqrt(squares / n), largest_step / 6)
-            centres[k], scale = centre_and_scale(split)
-            # Where the fit interpolates, so small a scale would make σ large and the steps tiny.
+            lasso.solve(gram, penalty, beta, c, factor, Stop(0.0, LASSO_ROUNDS))
+            minus_f.fill(0.0)
+            subtract_product(minus_f, Xt, every, beta)
+
+            apart = move_copy(splitting, minus_f, sigma)
+
+            centres[k], scale = centre_and_scale(splitting)
             cost = 0.0
             for j in range(m):
-                cost += alphas[k] * w[j] * abs(beta[j])
-            scale, steps = max(scale, 0.05 * cost), steps + 1
-        for j in range(m):
-            coefs[k, j] = beta[j]
+                cost += alphas[k] * lam[j] * abs(beta[j])
+            scale = max(scale, SCALE_PER_PENALTY * cost)
+            if not apart > close * scale:
+                break
+        assign(coefs[k], beta)
     return coefs, centres
 
 
 def solve_path(problem: RankProblem, w: Floats, alphas: Floats) -> tuple[Floats, Floats]:
-    """Return the coefficients and the intercepts at falling multiples α of the levels w."""
-    (X, y, v, positive), total = problem, alphas.size
-    (n, p), centre, unit = X.shape, medians(y, v)[0], typical_deviation(y, v) or 1.0
-    y, rows = np.clip(y - centre, -1e50 * unit, 1e50 * unit) / unit, Rows.of(v, y.argsort())
-    split, working = Split(y, np.zeros(n), tied_scores(y, rows), rows), WorkingSet(X, p, weights=v)
-    z, norms = products(X, split.u)
-    coefs, centres = np.zeros((total, p)), np.zeros(total)
-    c, beta, done, floor = n * z, np.zeros(p), 0, ROUNDING * norms + 1e-300
-    # With few rows the loss is rougher, so a small step says less; but steps are cheap then.
-    close = min(max(1.5e-5 * n, 0.004), 0.03)
-    if p <= min(n, 100):
-        working.add(np.flatnonzero(norms))
-    while done < total:
-        # As in the exact lasso, a block of levels is solved again if it missed a column.
-        whole = not norms[working.outside].any()
-        stop = total if whole else done + int(np.sum(alphas[done:] >= 0.8 * alphas[done]))
-        bound = alphas[stop - 1] * w + floor
-        pressure = pulls(c, positive) / bound * working.outside
-        if wanted := int(np.count_nonzero(pressure > 0.9)):
-            working.add(largest(pressure, min(wanted, max(working.index.size, 50))))
-        at, before = working.index, (split.g.copy(), split.u.copy())
-        work = Columns(working.rows, working.gram, at), Bounds(w, norms, positive).on(at)
-        coefs[done:stop, at], centres[done:stop] = path(
-            *work, alphas[done:stop], beta[at], split, working.factor, close
-        )
-        c = c if whole else split.u @ X
-        if (pulls(c, positive) * working.outside > 1.1 * bound).any():
-            split.g[:], split.u[:] = before
-        else:
-            beta, done = coefs[stop - 1], stop
+    """Return the coefficients and the intercepts at falling multiples α of the weights w."""
+    X, y, v, positive = problem
+    centre = medians(y, v)[0]
+    unit = typical_deviation(y, v) or 1.0
+    y = np.clip(y - centre, -WILDEST * unit, WILDEST * unit) / unit
+    rows = Rows.of(v, y.argsort())
+    splitting = Splitting(y, np.zeros(y.size), tied_scores(y, rows), rows)
+    coefs, centres = _follow(X, splitting, w, alphas, positive)
     return unit * coefs, centre + unit * centres
+
+
+def _follow(
+    X: Matrix, splitting: Splitting, w: Floats, alphas: Floats, positive: bool
+) -> tuple[Floats, Floats]:
+    """Follow the path on a working set. A block of levels is solved again if it missed a column."""
+    _, g, u, rows = splitting
+    n, p = X.shape
+    z, norms = products(X, u)
+    bounds = Bounds(w, norms, positive)
+    noise = ROUNDING * norms + 1e-300
+    close = min(max(CLOSE_PER_ROW * n, CLOSEST), LEAST_CLOSE)
+    working = WorkingSet(X, gram_limit=p, weights=rows.v)
+    if p <= min(n, ALL_COLUMNS):
+        working.add(np.flatnonzero(norms))
+    coefs = np.zeros((alphas.size, p))
+    centres = np.zeros(alphas.size)
+    beta = np.zeros(p)
+    c = n * z
+    done = 0
+    while done < alphas.size:
+        whole = not norms[working.outside].any()
+        end = alphas.size if whole else done + int(np.sum(alphas[done:] >= REACH * alphas[done]))
+        bound = alphas[end - 1] * w + noise
+        pressure = pulls(c, positive) / bound * working.outside
+        wanted = int(np.count_nonzero(pressure > NEARLY))
+        if wanted:
+            working.add(largest(pressure, min(wanted, max(working.index.size, NEWCOMERS))))
+
+        at = working.index
+        columns = Columns.of(working)
+        g_before = g.copy()
+        u_before = u.copy()
+        coefs[done:end, at], centres[done:end] = path(
+            columns, bounds.on(at), alphas[done:end], beta[at], splitting, working.factor, close
+        )
+        if not whole:
+            c = u @ X
+        if (pulls(c, positive) * working.outside > MISSED * bound).any():
+            g[:] = g_before
+            u[:] = u_before
+        else:
+            beta = coefs[end - 1]
+            done = end
+    return coefs, centres

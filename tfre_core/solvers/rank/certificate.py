@@ -12,12 +12,22 @@ from ..._types import Floats, Ints
 from ..centred import Matrix
 from ..compiled import kernel
 from ..coordinate import pull
+from ..indexing import assign
 from ..vectors import add_multiple, dot
+from ..working_set import WorkingSet
 from .permutahedron import Rows, dispersion, project
 
 # The rounding error of xⱼᵀu, relative to the column's norm. A correlation this close to its bound
 # counts as meeting it, or a coefficient with no penalty could never be certified.
 ROUNDING = 1e-13
+# The rest are in units in which the empty model's loss is one.
+NEGLIGIBLE = 1e-13  # a term βⱼxⱼ of the fit, or a gap, of this size is rounding
+# A term may be on its way to zero if it is within this many gaps of it, between these limits.
+GAPS_FROM_ZERO = 1e3
+SURELY_VANISHING = 1e-10
+SURELY_STAYING = 1e-5
+OWN_TOLERANCE = 5  # the gap over the fit's own objective may be this many times the tolerance
+DEPENDENT = 1e-11  # in `polish`, singular values below this share of the largest count as zero
 
 
 class RankProblem(NamedTuple):
@@ -35,6 +45,11 @@ class Columns(NamedTuple):
     Xt: Floats
     G: Floats
     at: Ints
+
+    @classmethod
+    def of(cls, working: WorkingSet) -> "Columns":
+        """Return those that a working set holds now."""
+        return cls(working.rows, working.gram, working.index)
 
 
 class Bounds(NamedTuple):
@@ -57,14 +72,26 @@ class Fit(NamedTuple):
     e: Floats
 
 
+class Assessment(NamedTuple):
+    """What a dual point says of β."""
+
+    gap: float
+    if_feasible: float  # the gap if that point did not have to be shrunk
+    objective: float
+    smallest: float  # the size of the smallest non-zero term of the fit
+    violators: int  # the columns outside the working set that break their bound
+
+
 @kernel
 def duality_gap(bounds: Bounds, fit: Fit, loss: float, u: Floats, c: Floats) -> tuple[float, float]:
     """Return the gap at su, for the largest feasible s ≤ 1, and what it would be if s were 1.
 
     ``c`` is Xᵀu, and ``loss`` is that of the residuals e.
     """
-    (lam, norms, positive), (_, beta, e) = bounds, fit
-    s, penalty = 1.0, 0.0
+    lam, norms, positive = bounds
+    _, beta, e = fit
+    s = 1.0
+    penalty = 0.0
     for j in range(c.size):
         bound = lam[j] + ROUNDING * norms[j]
         if s * pull(c[j], positive) > bound:
@@ -78,22 +105,21 @@ def duality_gap(bounds: Bounds, fit: Fit, loss: float, u: Floats, c: Floats) -> 
 @kernel
 def assess(
     columns: Columns, bounds: Bounds, fit: Fit, u: Floats, c: Floats, rows: Rows
-) -> tuple[float, float, float, float, int]:
-    """Bring the residuals up to date, and hold β against the dual point u.
-
-    Returns the two gaps of `duality_gap`, the objective, the size of the smallest non-zero term of
-    the fit, and the number of other columns that break their bound.
-    """
-    (Xt, _, index), (lam, norms, positive), (y, beta, e) = columns, bounds, fit
-    penalty, smallest, violators = 0.0, np.inf, 0
-    for i in range(y.size):
-        e[i] = y[i]
+) -> Assessment:
+    """Bring the residuals up to date, and hold β against the dual point u, given c = Xᵀu."""
+    Xt, _, index = columns
+    lam, norms, positive = bounds
+    y, beta, e = fit
+    assign(e, y)
+    penalty = 0.0
+    smallest = np.inf
+    violators = 0
     for j in range(c.size):
         violators += pull(c[j], positive) > lam[j] + ROUNDING * norms[j]
     for k in range(index.size):
         j = index[k]
         violators -= pull(c[j], positive) > lam[j] + ROUNDING * norms[j]
-        if abs(beta[j]) * norms[j] < 1e-13:
+        if abs(beta[j]) * norms[j] < NEGLIGIBLE:
             beta[j] = 0.0
         else:
             add_multiple(e, -beta[j], Xt[k], 0, y.size)
@@ -101,7 +127,7 @@ def assess(
             smallest = min(smallest, abs(beta[j]) * norms[j])
     loss = dispersion(e, Rows(rows.order.copy(), rows.v, rows.pairs))
     gap, if_feasible = duality_gap(bounds, fit, loss, u, c)
-    return gap, if_feasible, loss + penalty, smallest, violators
+    return Assessment(gap, if_feasible, loss + penalty, smallest, violators)
 
 
 @kernel
@@ -111,8 +137,8 @@ def is_settled(gap: float, objective: float, smallest: float, tol: float) -> boo
     They would be if a term as small as the error may be on its way to zero, or if the objective is
     so far below the empty model's that the gap is large beside it.
     """
-    vanishing = smallest < min(1e3 * gap, 1e-5) + 1e-10
-    return gap <= tol and not vanishing and gap <= max(5 * tol * objective, 1e-13)
+    vanishing = smallest < min(GAPS_FROM_ZERO * gap, SURELY_STAYING) + SURELY_VANISHING
+    return gap <= tol and not vanishing and gap <= max(OWN_TOLERANCE * tol * objective, NEGLIGIBLE)
 
 
 def polish(
@@ -122,19 +148,29 @@ def polish(
 
     The rounds leave errors in Xᵀu that are tiny, but too large for a weight that is zero.
     """
-    (Xt, _, at), sizes = columns, np.diff(edges)
-    c, lam, pooled = Xt @ u, bounds.lam[at], rows.order[np.repeat(sizes > 1, sizes)]
+    Xt, _, at = columns
+    c = Xt @ u
+    lam = bounds.lam[at]
     tight = (fit.beta[at] != 0) | ((c if bounds.positive else np.abs(c)) >= lam)
+    sizes = np.diff(edges)
+    pooled = rows.order[np.repeat(sizes > 1, sizes)]
     if not (tight.any() and pooled.size):
         return u
     # A move within the face sums to zero over each block.
-    Zt, sizes, v = Xt[np.ix_(tight, pooled)], sizes[sizes > 1], rows.v[pooled]
-    starts = np.cumsum(sizes) - sizes
-    Zt -= np.repeat(
-        np.add.reduceat(Zt * v, starts, axis=1) / np.add.reduceat(v, starts), sizes, axis=1
-    )
+    v = rows.v[pooled]
+    Zt = _centred_in_blocks(Xt[np.ix_(tight, pooled)], v, sizes[sizes > 1])
     missing = (lam if bounds.positive else np.copysign(lam, c)) - c
-    z, inside, roots = u / rows.v, np.empty(u.size), np.sqrt(v)
-    z[pooled] += np.linalg.lstsq(Zt * roots, missing[tight], rcond=1e-11)[0] / roots
+    roots = np.sqrt(v)
+    z = u / rows.v
+    z[pooled] += np.linalg.lstsq(Zt * roots, missing[tight], rcond=DEPENDENT)[0] / roots
+    inside = np.empty(u.size)
     project(z, rows._replace(order=rows.order.copy()), inside)
     return inside
+
+
+def _centred_in_blocks(Zt: Floats, v: Floats, sizes: Ints) -> Floats:
+    """Take the weighted mean off each block of each row, in place. The blocks have these sizes."""
+    starts = np.cumsum(sizes) - sizes
+    means = np.add.reduceat(Zt * v, starts, axis=1) / np.add.reduceat(v, starts)
+    Zt -= np.repeat(means, sizes, axis=1)
+    return Zt

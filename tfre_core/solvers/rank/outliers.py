@@ -12,6 +12,8 @@ from ..._types import Floats, Ints
 from ..compiled import kernel
 
 WIDEST = 20.0  # the widest gap kept, in typical deviations of y
+CLOSED = 0.01  # a narrowed gap is closed once the residuals leave only this share of it
+WIDENING = 30  # and is then made this many times as wide
 HALF = np.array([0.5 - 1e-12, 0.5 + 1e-12])
 
 
@@ -32,17 +34,25 @@ def typical_deviation(x: Floats, v: Floats) -> float:
 @kernel
 def _first_widths(ordered: Floats) -> tuple[Floats, Floats]:
     """Return the gaps between sorted values, and the same cut to `WIDEST` typical deviations."""
-    n, centre = ordered.size, ordered[(ordered.size - 1) // 2]
-    gaps, widths, low, high, typical = np.empty(n - 1), np.empty(n - 1), -1, 0, 0.0
+    n = ordered.size
+    centre = ordered[(n - 1) // 2]
+    low = -1  # the last place below the centre
+    high = 0  # and the first above it
     for i in range(n):
         low += ordered[i] < centre
         high += ordered[i] <= centre
+    apart = (low + 1) + (n - high)
     # The distances from the centre rise on both sides of it, so a merge finds their median.
-    for _ in range((low + 1 + n - high + 1) // 2):
+    typical = 0.0
+    for _ in range((apart + 1) // 2):
         if high == n or (low >= 0 and centre - ordered[low] < ordered[high] - centre):
-            typical, low = centre - ordered[low], low - 1
+            typical = centre - ordered[low]
+            low -= 1
         else:
-            typical, high = ordered[high] - centre, high + 1
+            typical = ordered[high] - centre
+            high += 1
+    gaps = np.empty(n - 1)
+    widths = np.empty(n - 1)
     for i in range(n - 1):
         gaps[i] = ordered[i + 1] - ordered[i]
         widths[i] = min(gaps[i], WIDEST * typical)
@@ -51,7 +61,9 @@ def _first_widths(ordered: Floats) -> tuple[Floats, Floats]:
 
 @kernel
 def _lay_out(widths: Floats, order: Ints) -> Floats:
-    middle, y = widths.size // 2, np.zeros(order.size)
+    """Return the values that have this order and these gaps, and zero in the middle."""
+    y = np.zeros(order.size)
+    middle = widths.size // 2
     for i in range(middle, widths.size):
         y[order[i + 1]] = y[order[i]] + widths[i]
     for i in range(middle, 0, -1):
@@ -76,15 +88,17 @@ class Narrowed:
         if not narrowed.any():
             return False
         e = e[self.order]
-        room = np.minimum.accumulate(e[::-1])[-2::-1] - np.maximum.accumulate(e)[:-1]
-        closed = narrowed & (room < 0.01 * self._widths)
-        self._widths[closed] = np.minimum(self._gaps[closed], 30 * self._widths[closed])
+        highest_below = np.maximum.accumulate(e)[:-1]
+        lowest_above = np.flip(np.minimum.accumulate(np.flip(e)))[1:]
+        closed = narrowed & (lowest_above - highest_below < CLOSED * self._widths)
+        self._widths[closed] = np.minimum(self._gaps[closed], WIDENING * self._widths[closed])
         return bool(closed.any())
 
 
 def narrowed_residuals(y: Floats, fitted: Floats) -> tuple[Floats, Floats]:
     """Return y narrowed as far as every row of fitted values allows, and their residuals."""
     response = Narrowed(y)
-    while any(response.reopen(response.values() - values) for values in fitted):
-        pass
-    return response.values(), response.values() - fitted
+    narrowed = response.values()
+    while any(response.reopen(narrowed - values) for values in fitted):
+        narrowed = response.values()
+    return narrowed, narrowed - fitted

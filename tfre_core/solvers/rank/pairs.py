@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._types import Floats, Ints
-from ..centred import Centred, dense
+from ..centred import Centred, Matrix, dense
 from ..columns import products
 from ..compiled import kernel
 from ..coordinate import pull, pulls
@@ -23,6 +23,12 @@ from .permutahedron import Rows, dispersion
 
 BYTES_PER_PAIR = 100  # two indices, a residual, and the scratch arrays of a weighted median
 STALLED = 1e-10  # the fall in one sweep, over the empty model's loss, at which QICD gives up
+SLICE = 32  # the fewest sparse columns that are made dense at once
+OPTIMUM_TOL = 1e-8  # the loosest tolerance, and the most rounds, for the optimum on all pairs
+OPTIMUM_ROUNDS = 1000
+# A term βⱼxⱼ of the fit counts as zero below these sizes: from HiGHS, and from QICD.
+PROGRAMME_NOISE = 1e-11
+DESCENT_NOISE = 1e-13
 
 
 class Pairs(NamedTuple):
@@ -30,11 +36,11 @@ class Pairs(NamedTuple):
 
     i: Ints
     k: Ints
-    w: Floats
+    weights: Floats
 
     def differences(self, e: Floats) -> Floats:
         """Return the weighted difference in each pair."""
-        return self.w * (e[self.i] - e[self.k])
+        return self.weights * (e[self.i] - e[self.k])
 
 
 def _memory() -> int:
@@ -59,20 +65,21 @@ def count_pairs(n: int, wanted: int | None) -> int:
 def draw_pairs(v: Floats, wanted: int | None, rng: np.random.Generator) -> Pairs:
     """Return distinct pairs i > k at random, without listing those that are not drawn."""
     n = v.size
-    total, count = n * (n - 1) // 2, count_pairs(n, wanted)
+    total = n * (n - 1) // 2
+    count = count_pairs(n, wanted)
     codes = np.arange(total) if count == total else rng.choice(total, count, replace=False)
     # Pair (i, k) has the code i(i − 1)/2 + k.
     firsts = np.arange(n) * (np.arange(n) - 1) // 2
     i = np.searchsorted(firsts, codes, side="right") - 1
     k = codes - firsts[i]
-    w = v[i] * v[k]
-    return Pairs(i, k, w / w.mean() if count else w)
+    weights = v[i] * v[k]
+    return Pairs(i, k, weights / weights.mean() if count else weights)
 
 
 @kernel
 def _weighted_median(points: Floats, weights: Floats) -> float:
-    order, left = np.argsort(points), weights.sum() / 2
-    for k in order:
+    left = weights.sum() / 2
+    for k in np.argsort(points):
         left -= weights[k]
         if left <= 0.0:
             break
@@ -85,21 +92,29 @@ def sweep(Xt: Floats, pairs: Pairs, lam: Floats, positive: bool, beta: Floats, r
 
     ``r`` holds the pairs' residual differences. The penalty acts as one more pair, at zero.
     """
-    (i, k, w), m, fall = pairs, r.size, 0.0
-    d, points, weights = np.empty(m), np.empty(m + 1), np.empty(m + 1)
+    i, k, pair_weights = pairs
+    m = r.size
+    d = np.empty(m)
+    points = np.empty(m + 1)
+    weights = np.empty(m + 1)
+    fall = 0.0
     for j in range(beta.size):
-        x, slope, slack = Xt[j], 0.0, m * lam[j]
+        x = Xt[j]
+        # At βⱼ = 0 the loss has this slope, give or take the slack of the terms with a corner.
+        slope = 0.0
+        slack = m * lam[j]
         for s in range(m):
-            d[s] = w[s] * (x[i[s]] - x[k[s]])
+            d[s] = pair_weights[s] * (x[i[s]] - x[k[s]])
             rest = r[s] + d[s] * beta[j]
             slope += d[s] * np.sign(rest)
-            slack += abs(d[s]) * (rest == 0.0)
+            slack += abs(d[s]) if rest == 0.0 else 0.0
         new = 0.0
         if pull(slope, positive) > slack:  # otherwise zero is the median, and no sort is needed
             for s in range(m):
                 points[s] = beta[j] + r[s] / d[s] if d[s] != 0.0 else 0.0
                 weights[s] = abs(d[s])
-            points[m], weights[m] = 0.0, m * lam[j]
+            points[m] = 0.0
+            weights[m] = m * lam[j]
             new = _weighted_median(points, weights)
         if new != beta[j]:
             fall += lam[j] * (abs(beta[j]) - abs(new))
@@ -117,24 +132,31 @@ def _linear_programme(
     """Return the exact minimiser for a sample of pairs, and the dual's lower bound.
 
     A sample has no sorted form, so this hands the dual to HiGHS: maximise yᵀu/m over u = Dᵀt,
-    where D takes the differences, with |t| ≤ w and |Xᵀu| ≤ mλ. As u sums to zero, centring X
-    changes nothing.
+    where D takes the differences, with each |t| at most its pair's weight and |Xᵀu| ≤ mλ. As u
+    sums to zero, centring X changes nothing.
     """
     from scipy.optimize import linprog
 
     X, y, _, positive = problem
-    (n, p), m, stored = X.shape, pairs.i.size, X.stored if isinstance(X, Centred) else X
-    entries = (np.repeat([1.0, -1.0], m), (np.concatenate(pairs[:2]), np.tile(np.arange(m), 2)))
-    rows = [
-        [sparse.csr_array(entries, shape=(n, m)), -sparse.eye_array(n), None],
+    n, p = X.shape
+    m = pairs.i.size
+    stored = X.stored if isinstance(X, Centred) else X
+    signs = np.repeat([1.0, -1.0], m)
+    places = np.concatenate([pairs.i, pairs.k]), np.tile(np.arange(m), 2)
+    Dt = sparse.csr_array((signs, places), shape=(n, m))
+    # The unknowns are t, u and Xᵀu, in that order.
+    equations = [
+        [Dt, -sparse.eye_array(n), None],
         [None, sparse.csr_array(stored.T), -sparse.eye_array(p)],
     ]
-    upper = np.concatenate([pairs.w, np.full(n, np.inf), m * lam])
-    lower = np.where(positive & (np.arange(upper.size) >= m), -np.inf, -upper)
+    upper = np.concatenate([pairs.weights, np.full(n, np.inf), m * lam])
+    lower = -upper
+    if positive:
+        lower[m:] = -np.inf
     for method in "highs", "highs-ipm":  # the simplex method fails on one fit in a few thousand
         result = linprog(
             np.concatenate([np.zeros(m), -y, np.zeros(p)]),
-            A_eq=sparse.block_array(rows),
+            A_eq=sparse.block_array(equations),
             b_eq=np.zeros(n + p),
             bounds=np.column_stack([lower, upper]),
             method=method,
@@ -144,8 +166,39 @@ def _linear_programme(
     else:
         raise RuntimeError(f"HiGHS could not solve the sampled problem: {result.message}")
     beta = -result.eqlin.marginals[n:]
-    beta[pulls(beta, positive) * products(X, y)[1] < 1e-11] = 0.0
+    _drop_noise(problem, beta, PROGRAMME_NOISE)
     return beta, -result.fun / m
+
+
+def _drop_noise(problem: exact.RankProblem, beta: Floats, noise: float) -> None:
+    _, norms = products(problem.X, problem.y)
+    beta[pulls(beta, problem.positive) * norms < noise] = 0.0
+
+
+def _descend(
+    problem: exact.RankProblem, Xt: Matrix, pairs: Pairs, lam: Floats, beta: Floats, max_iter: int
+) -> int:
+    """Move β by QICD until it stalls, and return the number of sweeps."""
+    X, y, _, positive = problem
+    n, p = X.shape
+    width = max(X.size // n, SLICE)  # all of dense X, and of sparse X about as much as it stores
+    r = pairs.differences(y - X @ beta)
+    sweeps = 0
+    while True:
+        fall = 0.0
+        for j in range(0, p, width):
+            at = slice(j, j + width)
+            fall += sweep(dense(Xt[at]), pairs, lam[at], positive, beta[at], r)
+        sweeps += 1
+        if not fall > STALLED or sweeps >= max_iter:
+            break
+    _drop_noise(problem, beta, DESCENT_NOISE)
+    return sweeps
+
+
+def _objective(problem: exact.RankProblem, pairs: Pairs, lam: Floats, beta: Floats) -> float:
+    e = problem.y - problem.X @ beta
+    return float(np.abs(pairs.differences(e)).mean() + lam @ np.abs(beta))
 
 
 def solve_each(
@@ -160,36 +213,30 @@ def solve_each(
 
     Coordinate descent has no certificate of its own, so its gap is measured against the optimum.
     """
-    (X, y, v, positive), lams = problem, np.array(list(penalties))
-    (n, p), best = X.shape, exact.solve_each(problem, lams, min(tol, 1e-8), 1000)
+    X, y, v, _ = problem
+    n, p = X.shape
+    lams = np.array(list(penalties))
+    on_all_pairs = exact.solve_each(problem, lams, min(tol, OPTIMUM_TOL), OPTIMUM_ROUNDS)
     complete = pairs.i.size == n * (n - 1) // 2
-    y, _ = narrowed_residuals(y, best.coefs @ X.T)
+    y, _ = narrowed_residuals(y, on_all_pairs.coefs @ X.T)
     unit = dispersion(y, Rows.of(v))
     if unit == 0 or (complete and not descend):
-        return best
-    y, beta, width = y / unit, np.zeros(p), max(X.size // n, 32)
+        return on_all_pairs
+
+    problem = problem._replace(y=y / unit)
     Xt = X.T if isinstance(X, Centred) else np.ascontiguousarray(X.T)
-
-    def objective(beta: Floats, lam: Floats) -> float:
-        return float(np.abs(pairs.differences(y - X @ beta)).mean() + lam @ np.abs(beta))
-
-    def sweep_all(lam: Floats, r: Floats) -> float:
-        parts = (slice(j, j + width) for j in range(0, p, width))  # of sparse X, a few at a time
-        return sum(sweep(dense(Xt[at]), pairs, lam[at], positive, beta[at], r) for at in parts)
-
+    found = Solutions.empty_models(len(lams), p)
+    beta = np.zeros(p)
     for row, lam in enumerate(lams):
         if complete:
-            bound = objective(best.coefs[row] / unit, lam) - best.gaps[row]
+            optimum = on_all_pairs.coefs[row] / unit
+            bound = _objective(problem, pairs, lam, optimum) - on_all_pairs.gaps[row]
         else:
-            optimum, bound = _linear_programme(problem._replace(y=y), pairs, lam)
-        sweeps = 1
+            optimum, bound = _linear_programme(problem, pairs, lam)
         if descend:
-            r = pairs.differences(y - X @ beta)
-            while sweep_all(lam, r) > STALLED and sweeps < max_iter:
-                sweeps += 1
-            beta[pulls(beta, positive) * products(X, y)[1] < 1e-13] = 0.0
+            found.n_iter[row] = _descend(problem, Xt, pairs, lam, beta, max_iter)
         else:
             beta = optimum
-        best.coefs[row], best.n_iter[row] = beta * unit, sweeps
-        best.gaps[row] = max(objective(beta, lam) - bound, 0.0)
-    return best
+        found.coefs[row] = beta * unit
+        found.gaps[row] = max(_objective(problem, pairs, lam, beta) - bound, 0.0)
+    return found

@@ -49,9 +49,11 @@ def scores(n: int) -> Floats:
 def dispersion(e: Floats, rows: Rows) -> float:
     """Return the loss, as a sum with no negative term."""
     order, v, pairs = rows
-    keys, below, reach, total = sort(e, order), 0.0, 0.0, 0.0
+    keys = sort(e, order)
+    below = 0.0  # the weight of the rows below this one
+    reach = 0.0  # and their weighted distance from it
+    total = 0.0
     for i in range(1, e.size):
-        # ``reach`` is the weighted distance from this row to all those below it.
         below += v[order[i - 1]]
         reach += below * (keys[i] - keys[i - 1])
         total += v[order[i]] * reach
@@ -61,15 +63,47 @@ def dispersion(e: Floats, rows: Rows) -> float:
 @kernel
 def tied_scores(e: Floats, rows: Rows) -> Floats:
     """Return the score of each value's rank, averaged over ties: a subgradient of the loss."""
-    (order, v, pairs), n = rows, e.size
-    keys, u, start, below, block = sort(e, order), np.empty(n), 0, 0.0, 0.0
+    order, v, pairs = rows
+    n = e.size
+    keys = sort(e, order)
+    u = np.empty(n)
+    start = 0
+    below = 0.0
+    block = 0.0
     for stop in range(1, n + 1):
         block += v[order[stop - 1]]
         if stop == n or keys[stop] > keys[start]:
             for i in range(start, stop):
                 u[order[i]] = v[order[i]] * mean_score(below, block, n, pairs)
-            start, below, block = stop, below + block, 0.0
+            start = stop
+            below += block
+            block = 0.0
     return u
+
+
+@kernel
+def _pool(keys: Floats, rows: Rows) -> tuple[Ints, Floats]:
+    """Pool adjacent violators in the sorted keys less their scores; return edges and weights."""
+    order, v, pairs = rows
+    n = keys.size
+    edges = np.zeros(n + 1, np.int64)
+    sums = np.empty(n)
+    weights = np.empty(n)
+    count = 0
+    below = 0.0
+    for i in range(n):
+        weight = v[order[i]]
+        total = weight * (keys[i] - mean_score(below, weight, n, pairs))
+        below += weight
+        while count > 0 and sums[count - 1] * weight > total * weights[count - 1]:
+            count -= 1
+            total += sums[count]
+            weight += weights[count]
+        sums[count] = total
+        weights[count] = weight
+        count += 1
+        edges[count] = i + 1
+    return edges[: count + 1], weights
 
 
 @kernel
@@ -79,33 +113,28 @@ def project(z: Floats, rows: Rows, u: Floats) -> Ints:
     In that norm the projection keeps the order of z. So u/v is z less the weighted isotonic
     regression of z minus the scores, which is found by pooling adjacent violators.
     """
-    (order, v, pairs), n = rows, z.size
-    keys, edges, count, below = sort(z, order), np.zeros(n + 1, np.int64), 0, 0.0
-    sums, blocks = np.empty(n), np.empty(n)
-    for i in range(n):
-        block = v[order[i]]
-        total, below = block * (keys[i] - mean_score(below, block, n, pairs)), below + block
-        while count > 0 and sums[count - 1] * block > total * blocks[count - 1]:
-            count -= 1
-            total, block = total + sums[count], block + blocks[count]
-        sums[count], blocks[count], edges[count + 1] = total, block, i + 1
-        count += 1
+    order, v, pairs = rows
+    keys = sort(z, order)
+    edges, weights = _pool(keys, rows)
     below = 0.0
-    for b in range(count):
-        start, stop, score = edges[b], edges[b + 1], mean_score(below, blocks[b], n, pairs)
-        below += blocks[b]
+    for b in range(edges.size - 1):
+        start = edges[b]
+        stop = edges[b + 1]
+        score = mean_score(below, weights[b], z.size, pairs)
+        below += weights[b]
         if stop == start + 1:
-            u[order[start]] = blocks[b] * score
+            u[order[start]] = weights[b] * score
             continue
         # Differences within a block are small and exact, however large z is.
-        first, mean = keys[start], 0.0
+        first = keys[start]
+        total = 0.0
         for i in range(start, stop):
             keys[i] -= first
-            mean += v[order[i]] * keys[i]
-        shift = score - mean / blocks[b]
+            total += v[order[i]] * keys[i]
+        shift = score - total / weights[b]
         for i in range(start, stop):
             u[order[i]] = v[order[i]] * (keys[i] + shift)
-    return edges[: count + 1]
+    return edges
 
 
 @kernel
@@ -115,35 +144,39 @@ def pooled_gram(Xt: Floats, columns: Ints, rows: Rows, edges: Ints) -> Floats:
     A block of m rows contributes its m − 1 Helmert contrasts: each row against the mean of those
     before it. They need no second pass for the block's mean, so a block may span chunks.
     """
-    (order, v, _), k = rows, columns.size
-    pooled, m = order.size - (edges.size - 1), 0
-    these, earlier = np.empty(pooled, np.uint64), np.empty(pooled, np.uint64)
-    newest, factors = np.empty(pooled), np.empty(pooled)
+    order, v, _ = rows
+    contrasts = order.size - (edges.size - 1)
+    own = np.empty(contrasts, np.uint64)  # each contrast's row
+    last = np.empty(contrasts, np.uint64)  # the row before it
+    share = np.empty(contrasts)  # which has this share in the mean
+    scale = np.empty(contrasts)
+    m = 0
     for b in range(edges.size - 1):
         before = 0.0
         for i in range(edges[b] + 1, edges[b + 1]):
-            these[m], earlier[m], own = order[i], order[i - 1], v[order[i]]
+            own[m] = order[i]
+            last[m] = order[i - 1]
             before += v[order[i - 1]]
-            newest[m], factors[m] = v[order[i - 1]] / before, np.sqrt(own * before / (own + before))
+            share[m] = v[order[i - 1]] / before
+            scale[m] = np.sqrt(v[order[i]] * before / (v[order[i]] + before))
             m += 1
-    gram, means = np.zeros((k, k)), np.zeros(k)
-    for first in range(0, pooled, CHUNK):
-        size = min(CHUNK, pooled - first)
-        Zt, at, last, share, factor = (
-            np.empty((k, size)),
-            these[first:],
-            earlier[first:],
-            newest[first:],
-            factors[first:],
-        )
+
+    k = columns.size
+    gram = np.zeros((k, k))
+    means = np.zeros(k)
+    for first in range(0, contrasts, CHUNK):
+        size = min(CHUNK, contrasts - first)
+        Zt = np.empty((k, size))
         for j in range(k):
-            x, mean = Xt[columns[j]], means[j]
-            for m in range(size):
-                mean = share[m] * x[last[m]] + (1.0 - share[m]) * mean
-                Zt[j, m] = factor[m] * (x[at[m]] - mean)
+            x = Xt[columns[j]]
+            mean = means[j]
+            for i in range(size):
+                at = np.uint64(first + i)
+                mean = share[at] * x[last[at]] + (1.0 - share[at]) * mean
+                Zt[j, i] = scale[at] * (x[own[at]] - mean)
             means[j] = mean
         product = np.dot(Zt, Zt.T)
         for j in range(k):
-            for m in range(k):
-                gram[j, m] += product[j, m]
+            for i in range(k):
+                gram[j, i] += product[j, i]
     return gram

@@ -12,13 +12,16 @@ MANY = 256  # rows from which a pass into buckets pays
 @kernel
 def _deal(values: Floats, order: Ints) -> None:
     """Put the rows nearly in order, by dealing them into as many buckets as there are rows."""
-    n, centre = order.size, values[order[order.size // 2]]
+    n = order.size
+    centre = values[order[n // 2]]
     width = abs(values[order[3 * n // 4]] - values[order[n // 4]]) + 1e-300
-    buckets, rows, starts = np.empty(n, np.int64), np.empty(n, np.int64), np.zeros(n + 2, np.int64)
+    rows = order.copy()
+    buckets = np.empty(n, np.int64)
+    starts = np.zeros(n + 2, np.int64)
     for i in range(n):
         x = values[order[i]] - centre
         share = x / (width + abs(x))  # between −1 and 1, however long the tails
-        rows[i], buckets[i] = order[i], int(n / 2 * (1.0 + share)) if abs(share) <= 1.0 else n
+        buckets[i] = int(n / 2 * (1.0 + share)) if abs(share) <= 1.0 else n
         starts[buckets[i] + 1] += 1
     for b in range(n):
         starts[b + 1] += starts[b]
@@ -29,19 +32,26 @@ def _deal(values: Floats, order: Ints) -> None:
 
 @kernel
 def _merge(keys: Floats, order: Ints, start: int, middle: int, stop: int, spare: Floats) -> None:
-    """Merge two neighbouring sorted runs, moving only the parts that overlap."""
+    """Merge two neighbouring sorted runs, moving only the parts that overlap.
+
+    The first run is set aside in ``spare``, each key beside its row.
+    """
     while keys[start] <= keys[middle]:
         start += 1
     size = middle - start
     for i in range(size):
-        spare[2 * i], spare[2 * i + 1] = keys[start + i], order[start + i]
-    i, j = 0, middle
+        spare[2 * i] = keys[start + i]
+        spare[2 * i + 1] = order[start + i]
+    i = 0
+    j = middle
     for k in range(start, stop):
         if j < stop and keys[j] < spare[2 * i]:
-            keys[k], order[k] = keys[j], order[j]
+            keys[k] = keys[j]
+            order[k] = order[j]
             j += 1
         else:
-            keys[k], order[k] = spare[2 * i], int(spare[2 * i + 1])
+            keys[k] = spare[2 * i]
+            order[k] = int(spare[2 * i + 1])
             i += 1
             if i == size:
                 break
@@ -50,16 +60,23 @@ def _merge(keys: Floats, order: Ints, start: int, middle: int, stop: int, spare:
 @kernel
 def sort(values: Floats, order: Ints) -> Floats:
     """Update ``order`` and return values[order]. A nearly right order takes linear time."""
-    n, run, keys = values.size, RUN, np.empty(values.size)
+    n = values.size
     if n >= MANY:
         _deal(values, order)
-    for i in range(n):
-        row, k, first = order[i], i, i - i % run
-        while k > first and keys[k - 1] > values[row]:
-            keys[k], order[k] = keys[k - 1], order[k - 1]
+    keys = np.empty(n)
+    for i in range(n):  # insertion sort, within each run
+        row = order[i]
+        key = values[row]
+        first = i - i % RUN
+        k = i
+        while k > first and keys[k - 1] > key:
+            keys[k] = keys[k - 1]
+            order[k] = order[k - 1]
             k -= 1
-        keys[k], order[k] = values[row], row
+        keys[k] = key
+        order[k] = row
     spare = np.empty(2 * n)
+    run = RUN
     while run < n:
         for middle in range(run, n, 2 * run):
             if keys[middle - 1] > keys[middle]:
