@@ -125,7 +125,7 @@ def _from_starts(
             steps[block] = _reweight(concave, space, alphas[block], trails, stop)
             peaks, finals = _correlations_on_trails(space, trails, watched)
             pressure = space.pressure(peaks, alphas[block, None])
-            wanted = (pressure > NEARLY).any(axis=0)
+            wanted = pressure.max(axis=0) > NEARLY
             missed = (pressure > 1).any(axis=1)
             done = block[~missed]
             coefs[done[:, None], working.index] = trails[~missed, -1]
