@@ -36,7 +36,9 @@ def recovery(coef: ArrayLike, sample: Sample) -> dict[str, float]:
     estimate = np.asarray(coef, dtype=float)
     if estimate.shape != sample.coef.shape:
         raise ValueError(f"coef has shape {estimate.shape}, but the truth has {sample.coef.shape}.")
-    d, chosen, true = estimate - sample.coef, estimate != 0, sample.coef != 0
+    d = estimate - sample.coef
+    chosen = estimate != 0
+    true = sample.coef != 0
     values = {
         "l1": np.abs(d).sum(),
         "l2": np.linalg.norm(d),
@@ -74,10 +76,12 @@ def irrepresentable_sum(X: ArrayLike, coef: ArrayLike) -> float:
     >>> round(irrepresentable_sum(X, [5, 2, 0]), 6)
     1.3
     """
-    Z, signs = read_features(X), np.sign(np.asarray(coef, float))
+    Z = read_features(X)
+    signs = np.sign(np.asarray(coef, float))
     if signs.shape != Z.shape[1:]:
         raise ValueError(f"coef has shape {signs.shape}, but X has {Z.shape[1]} columns.")
-    Z, on = Z - Z.mean(axis=0), signs != 0
+    Z = Z - Z.mean(axis=0)
+    on = signs != 0
     direction, _, rank, _ = np.linalg.lstsq(Z[:, on].T, signs[on])
     if rank < on.sum():
         raise ValueError("The columns of the support are linearly dependent.")
@@ -95,7 +99,8 @@ def tracking_error(portfolio: ArrayLike, index: ArrayLike, periods: float = 252)
     >>> round(tracking_error([0.011, 0.020, -0.011], [0.010, 0.020, -0.010]), 4)
     0.0159
     """
-    ours, theirs = np.asarray(portfolio, float), np.asarray(index, float)
+    ours = np.asarray(portfolio, float)
+    theirs = np.asarray(index, float)
     if ours.shape != theirs.shape or ours.ndim != 1 or ours.size < 2:
         raise ValueError(
             "portfolio and index must be the returns of the same days, at least two; "

@@ -16,6 +16,7 @@ from .solvers.scaling import standardise_columns
 __all__ = ["AOPenalty"]
 
 _BLOCK = 2**21  # correlations held at once
+_ROUNDING = 1e-13  # of one correlation
 
 
 def _pair_weights(X: Floats, v: Floats) -> tuple[Floats, Floats]:
@@ -25,8 +26,9 @@ def _pair_weights(X: Floats, v: Floats) -> tuple[Floats, Floats]:
     """
     Z = dense(standardise_columns(X, v, centre=True, scale=True)[0])
     Z *= np.sqrt(v)[:, None]
-    (n, p), varies = Z.shape, Z.any(axis=0)
-    b, width = np.zeros(p), max(_BLOCK // p, 1)
+    n, p = Z.shape
+    b = np.zeros(p)
+    width = max(_BLOCK // p, 1)
     for start in range(0, p, width):
         stop = min(start + width, p)
         block = Z[:, start:stop].T @ Z[:, start:]
@@ -34,9 +36,10 @@ def _pair_weights(X: Floats, v: Floats) -> tuple[Floats, Floats]:
         np.fill_diagonal(block, 0.0)
         b[start:stop] += block.sum(axis=1) / n
         b[stop:] += block[:, stop - start :].sum(axis=0) / n
-    a = (varies.sum() - 1 - b) * varies
+    varies = Z.any(axis=0)
+    a = np.where(varies, varies.sum() - 1 - b, 0.0)
     # Rounding must not give orthogonal columns a curvature, or identical ones a corner.
-    return np.where(a > 1e-13 * p, a, 0.0), np.where(b > 1e-13 * p, b, 0.0)
+    return np.where(a > _ROUNDING * p, a, 0.0), np.where(b > _ROUNDING * p, b, 0.0)
 
 
 def _require_a_pair(X: Floats) -> None:
@@ -106,7 +109,8 @@ class AOPenalty:
         return sparse.diags_array(np.divide(slope, root, out=np.zeros(size.size), where=size > 0))
 
     def _terms(self, beta: ArrayLike, X: ArrayLike) -> tuple[Floats, Floats, Floats]:
-        size, (a, b) = np.abs(np.asarray(beta, float)), self.weights(X)
+        size = np.abs(np.asarray(beta, float))
+        a, b = self.weights(X)
         if size.shape != a.shape or not np.isfinite(size).all():
             raise ValueError(f"beta must be {a.size} finite numbers, one for each column of X.")
         return size, a, b

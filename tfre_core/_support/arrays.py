@@ -15,7 +15,10 @@ from .._types import Floats
 def _refuse_non_finite(name: str, array: Any, original: Any) -> None:
     # A sum of squares is the quickest pass there is, and is finite only if every entry is.
     flat = array.data if sparse.issparse(array) else array.ravel("K")
-    if math.isfinite(np.vdot(flat, flat)) or not (count := np.count_nonzero(~np.isfinite(flat))):
+    if math.isfinite(np.vdot(flat, flat)):
+        return
+    count = np.count_nonzero(~np.isfinite(flat))
+    if count == 0:  # the sum overflowed
         return
     if sparse.issparse(array):
         k = np.isfinite(flat).argmin()
@@ -25,7 +28,8 @@ def _refuse_non_finite(name: str, array: Any, original: Any) -> None:
     place = f"row {first[0]}"
     if array.ndim == 2:
         j = int(first[1])
-        place += f", column {original.columns[j] if hasattr(original, 'columns') else j!r}"
+        column = original.columns[j] if hasattr(original, "columns") else j
+        place += f", column {column!r}"
     kind = "NaN" if np.isnan(array[tuple(first)]) else "infinity"
     raise ValueError(
         f"{name} contains {kind} at {place} (counting from 0); {count} of its values are "
@@ -35,7 +39,9 @@ def _refuse_non_finite(name: str, array: Any, original: Any) -> None:
 
 def _refuse_non_numeric(X: Any) -> None:
     """Name a table's first column of text or dates, which would otherwise fail obscurely."""
-    for j, dtype in enumerate(X.dtypes if hasattr(X, "iloc") and X.ndim == 2 else ()):
+    if not hasattr(X, "iloc") or X.ndim != 2:
+        return
+    for j, dtype in enumerate(X.dtypes):
         try:
             if dtype.kind in "mM":
                 raise TypeError("it holds dates or durations")
@@ -50,9 +56,9 @@ def _refuse_non_numeric(X: Any) -> None:
 
 def _is_plain(array: Any, ndim: int) -> bool:
     """Say whether scikit-learn's checks, which cost as much as a small fit, would do nothing."""
-    return (
-        type(array) is np.ndarray and (array.ndim, array.dtype) == (ndim, float) and array.size > 0
-    )
+    if type(array) is not np.ndarray:
+        return False
+    return array.ndim == ndim and array.dtype == float and array.size > 0
 
 
 def read_features(X: Any, keep_sparse: bool = False, gaps: bool = False) -> Any:
@@ -105,9 +111,9 @@ def one_per_row(name: str, values: Any, n: int) -> NDArray[Any]:
     if array.shape != (n,):
         found = f"{array.size} values" if array.ndim == 1 else f"the shape {array.shape}"
         raise ValueError(f"X has {n} rows but {name} has {found}; it needs one for each row.")
-    missing = pd.isna(array) | (
-        np.ma.getmaskarray(values) if np.ma.isMaskedArray(values) else False
-    )
+    missing = pd.isna(array)
+    if np.ma.isMaskedArray(values):
+        missing |= np.ma.getmaskarray(values)
     if missing.any():
         raise ValueError(
             f"{name} is missing (NaN) at row {missing.argmax()} (counting from 0), and in "
@@ -128,15 +134,13 @@ def read_weights(sample_weight: Any, n: int) -> Floats:
     given = np.full(n, sample_weight) if isinstance(sample_weight, Real) else sample_weight
     values = one_per_row("sample_weight", given, n)
     try:
-        weights = values.astype(
-            np.float64, casting="unsafe" if values.dtype == object else "same_kind"
-        )
+        v = values.astype(np.float64, casting="unsafe" if values.dtype == object else "same_kind")
     except (TypeError, ValueError) as error:
         raise ValueError(f"sample_weight must hold numbers only: {error}") from None
-    _refuse_non_finite("sample_weight", weights, None)
-    if weights.min() < 0:
-        row = np.argmax(weights < 0)
-        raise ValueError(f"sample_weight must not be negative, but row {row} has {weights[row]:g}.")
-    if not weights.any():
+    _refuse_non_finite("sample_weight", v, None)
+    if v.min() < 0:
+        row = np.argmax(v < 0)
+        raise ValueError(f"sample_weight must not be negative, but row {row} has {v[row]:g}.")
+    if not v.any():
         raise ValueError("sample_weight is zero in every row, which leaves nothing to fit.")
-    return weights / weights.max()
+    return v / v.max()

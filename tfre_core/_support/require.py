@@ -10,7 +10,8 @@ import numpy as np
 from .._types import Floats
 
 # The plain types come first, because they are far quicker to test for.
-_REAL, _INTEGRAL = (float, int, Real), (int, Integral)
+_REAL = (float, int, Real)
+_INTEGRAL = (int, Integral)
 
 
 def number(
@@ -68,17 +69,19 @@ def nonnegative_list(name: str, values: object) -> Floats:
         array = np.empty(0)
     if array.ndim != 1 or array.size == 0:
         raise ValueError(f"{name} must be a non-empty list of numbers; got {values!r}.")
-    for j in np.flatnonzero(~(np.isfinite(array) & (array >= 0)))[:1]:
+    valid = np.isfinite(array) & (array >= 0)
+    if not valid.all():
+        j = valid.argmin()
         raise ValueError(f"{name} must be finite and at least 0, but {name}[{j}] is {array[j]}.")
     return array
 
 
 def penalty_factor(values: object, p: int) -> Floats:
     """Return one weight per column; None means all ones."""
-    weights = np.ones(p) if values is None else nonnegative_list("penalty_factor", values)
-    if weights.size != p:
-        raise ValueError(f"penalty_factor has {weights.size} entries, but X has {p} columns.")
-    return weights
+    w = np.ones(p) if values is None else nonnegative_list("penalty_factor", values)
+    if w.size != p:
+        raise ValueError(f"penalty_factor has {w.size} entries, but X has {p} columns.")
+    return w
 
 
 def seed(value: object) -> None:

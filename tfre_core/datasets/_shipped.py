@@ -70,8 +70,11 @@ def load_prostate(*, corrected: bool = False, part: str = "all") -> tuple[pd.Dat
     X, y = _read_regression("prostate.csv", "lpsa")
     if corrected:
         X.loc[31, "lweight"] = 3.804438
-    rows = (X.index + 1).isin(_PROSTATE_TEST) == (part == "test")
-    return (X, y) if part == "all" else (X[rows], y[rows])
+    if part == "all":
+        return X, y
+    held_out = (X.index + 1).isin(_PROSTATE_TEST)
+    rows = held_out if part == "test" else ~held_out
+    return X[rows], y[rows]
 
 
 def load_tecator() -> tuple[pd.DataFrame, pd.Series]:

@@ -8,12 +8,16 @@ import numpy as np
 from .._support import require
 from .._types import Floats
 
+
+def _mixture(rng: np.random.Generator, n: int, usual: float) -> Floats:
+    """Draw normal noise of the usual standard deviation, but of 10 in 5% of the rows."""
+    return rng.standard_normal(n) * np.where(rng.random(n) < 0.05, 10.0, usual)
+
+
 _NOISES: dict[str, Callable[[np.random.Generator, int], Floats]] = {
     "normal": lambda rng, n: rng.standard_normal(n),
-    "mixture": lambda rng, n: rng.standard_normal(n) * np.where(rng.random(n) < 0.05, 10.0, 1.0),
-    "quiet mixture": lambda rng, n: (
-        rng.standard_normal(n) * np.where(rng.random(n) < 0.05, 10, 0.1)
-    ),
+    "mixture": lambda rng, n: _mixture(rng, n, 1.0),
+    "quiet mixture": lambda rng, n: _mixture(rng, n, 0.1),
     "laplace": lambda rng, n: rng.laplace(size=n),
     "t3": lambda rng, n: rng.standard_t(3, n),
     "t4": lambda rng, n: rng.standard_t(4, n),
@@ -98,7 +102,8 @@ class Design:
 
     def __call__(self, rng: np.random.Generator) -> Sample:
         X = rng.standard_normal((self.n, self.p))
-        for block in (X[:, group] for group in self._groups()):
+        for group in self._groups():
+            block = X[:, group]
             if self.correlation == "equal":
                 block *= np.sqrt(1 - self.rho)
                 block += np.sqrt(self.rho) * rng.standard_normal((self.n, 1))
@@ -112,12 +117,14 @@ class Design:
 
     def _variance(self, d: Floats) -> float:
         total = 0.0
-        for part in (d[group] for group in self._groups()):
+        for group in self._groups():
+            part = d[group]
             if self.correlation == "equal":
                 total += (1 - self.rho) * part @ part + self.rho * part.sum() ** 2
             else:
                 at = np.flatnonzero(part)
-                total += part[at] @ self.rho ** np.abs(at[:, None] - at) @ part[at]
+                correlations = self.rho ** np.abs(at[:, None] - at)
+                total += part[at] @ correlations @ part[at]
         return float(total)
 
 
@@ -159,17 +166,19 @@ class DecoyDesign:
         require.integer("p", self.p, 8)
         if self.coef is not None and len(self.coef) != 4:
             raise ValueError(f"coef must be four numbers or None; got {self.coef!r}.")
-        self._others()
+        self._others()  # checks the other parameters
 
     def _others(self) -> Design:
         """Return the design of columns 2 to p, whose response is the noise alone."""
         return Design(self.n, self.p - 1, [], rho=self.rho, correlation="ar1", scale=self.scale)
 
     def __call__(self, rng: np.random.Generator) -> Sample:
-        others, recipe, coef = self._others(), np.zeros(self.p - 1), np.zeros(self.p)
+        others = self._others()
+        recipe = np.zeros(self.p - 1)  # of the decoy, from the other columns
         recipe[[-1, 0, 1, 2, 3, 4, 5]] = np.array([7, 3, 1, 1, 1, 1, 1]) / 8
         noise = others(rng)
         X = np.column_stack([noise.X @ recipe + rng.standard_normal(self.n) / 8, noise.X])
+        coef = np.zeros(self.p)
         coef[[1, 2, 3, -1]] = rng.uniform(0.5, 2, 4) if self.coef is None else self.coef
 
         def variance(d: Floats) -> float:

@@ -35,7 +35,9 @@ class Splits:
     """
 
     def __init__(self, X: ArrayLike, y: ArrayLike, n_train: int) -> None:
-        self.X, self.y, self.n_train = np.array(X, float), np.array(y, float), n_train
+        self.X = np.array(X, float)
+        self.y = np.array(y, float)
+        self.n_train = n_train
         require.integer("n_train", n_train, 1)
         if len(self.X) != len(self.y):
             raise ValueError(f"X has {len(self.X)} rows but y has {len(self.y)} values.")
