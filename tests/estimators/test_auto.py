@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import GroupKFold
 
 from tfre_core import AutoRegressor, RankLasso, ShootingLasso
 from tfre_core.datasets import load_tecator
+from tfre_core.estimators import tuning
 
 pytestmark = pytest.mark.filterwarnings("error")
 TRUTH = np.array([2.0, -1, 0, 0, 0, 0])
@@ -72,3 +74,24 @@ def test_outliers_are_numbered_among_the_users_rows_and_groups_reach_the_folds()
     y[[3, 50]] = 1e6
     groups, weights = np.arange(200) // 4, np.arange(200) >= 10
     assert AutoRegressor(GroupKFold(3)).fit(X, y, weights, groups).outliers_.tolist() == [50]
+
+
+@pytest.mark.parametrize(("law", "name"), [("normal", "ShootingLasso"), ("cauchy", "RankLasso")])
+def test_only_the_winner_warns_of_the_end_of_its_grid(law, name, monkeypatch):
+    X, _, rng = draw()
+    y = X @ TRUTH + 0.1 * getattr(rng, f"standard_{law}")(size=200)
+    monkeypatch.setattr(tuning, "_end_reached", lambda *arguments: "highest")
+    with pytest.warns(UserWarning, match=f"^{name} scored best.*AutoRegressor") as caught:
+        AutoRegressor().fit(X, y)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_a_gap_in_a_fold_is_reported(monkeypatch):
+    def sketch(self, data, alphas):
+        return self._solve(data, alphas)._replace(gaps=np.full(alphas.size, 0.01))
+
+    monkeypatch.setattr(ShootingLasso, "_sketch", sketch)
+    X, y, _ = draw()
+    with pytest.warns(ConvergenceWarning, match="gap of 1.0e-02.*AutoRegressor"):
+        model = AutoRegressor().fit(X, y)
+    assert model.dual_gap_ <= 1e-8

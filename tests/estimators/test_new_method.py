@@ -9,8 +9,8 @@ from tfre_core.baselines import PostLasso
 from tfre_core.datasets import load_prostate
 
 
-def test_the_method_on_the_contributors_page_has_all_that_it_promises():
-    page = (ROOT / "book" / "manual" / "contributing.md").read_text(encoding="utf-8")
+def test_the_method_on_the_page_has_all_that_it_promises():
+    page = (ROOT / "book" / "manual" / "new_method.md").read_text(encoding="utf-8")
     names = {"__name__": __name__}
     exec(page.split("```python\n")[1].split("```")[0], names)
     X, y = load_prostate()

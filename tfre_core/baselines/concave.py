@@ -7,17 +7,17 @@ import numpy as np
 
 from .._support import require
 from .._types import Floats
+from ..estimators.method import Fits, Span
 from ..estimators.problem import Standardised
 from ..estimators.sized import SizedModel, logarithmic_span
-from ..estimators.tuning import Fits, Span
 from ..solvers import reweighted
 
 
 @dataclass(eq=False, repr=False)
 class _Reweighted(SizedModel):
     _kind: ClassVar[int]
-    _usual: ClassVar[float]  # the default of a
-    _least: ClassVar[float] = 0.0  # what a must exceed
+    _default_a: ClassVar[float]
+    _least_a: ClassVar[float] = 0.0  # what a must exceed
     _from_lasso: ClassVar[bool] = True  # otherwise each α starts from the fit at the one before
 
     _: KW_ONLY
@@ -27,17 +27,20 @@ class _Reweighted(SizedModel):
     def _check_parameters(self) -> None:
         super()._check_parameters()
         if self.a is not None:
-            require.number("a", self.a, above=self._least)
+            require.number("a", self.a, above=self._least_a)
 
     def _penalty(self, data: Standardised) -> reweighted.Concave:
-        return reweighted.Concave(self._kind, float(self.a or self._usual))
+        return reweighted.Concave(self._kind, float(self.a or self._default_a))
 
     def _solve(self, data: Standardised, alphas: Floats) -> Fits:
-        starts, gaps = self._lasso(data, alphas)[:2] if self._from_lasso else (None, 0.0)
+        starts = None
+        start_gaps = np.zeros(alphas.size)
+        if self._from_lasso:
+            starts, start_gaps, _ = self._lasso(data, alphas)
         found = reweighted.solve_path(
             data.X, data.y, alphas, self._penalty(data), self.tol, self.max_iter, starts
         )
-        return Fits(found.coefs, np.maximum(found.gaps, gaps), found.n_iter)
+        return Fits(found.coefs, np.maximum(found.gaps, start_gaps), found.n_iter)
 
 
 class SCAD(_Reweighted):
@@ -63,7 +66,10 @@ class SCAD(_Reweighted):
     array([0.71, 0.09, 0.  ])
     """
 
-    _kind, _usual, _least, _from_lasso = reweighted.SCAD, 3.7, 2.0, False
+    _kind = reweighted.SCAD
+    _default_a = 3.7
+    _least_a = 2.0
+    _from_lasso = False
 
 
 class MCP(_Reweighted):
@@ -72,7 +78,10 @@ class MCP(_Reweighted):
     As :class:`SCAD`, with ``a`` above 1 and by default 3.
     """
 
-    _kind, _usual, _least, _from_lasso = reweighted.MCP, 3.0, 1.0, False
+    _kind = reweighted.MCP
+    _default_a = 3.0
+    _least_a = 1.0
+    _from_lasso = False
 
 
 class LLA(_Reweighted):
@@ -83,7 +92,9 @@ class LLA(_Reweighted):
     columns are checked after steps 1, 2, 4, …, 64 and at the limit.
     """
 
-    _kind, _usual, _least = reweighted.SCAD, 3.7, 2.0
+    _kind = reweighted.SCAD
+    _default_a = 3.7
+    _least_a = 2.0
 
 
 class CappedL1(_Reweighted):
@@ -92,7 +103,8 @@ class CappedL1(_Reweighted):
     As :class:`LLA`, with ``a`` above 0 and by default 3.
     """
 
-    _kind, _usual = reweighted.CAPPED, 3.0
+    _kind = reweighted.CAPPED
+    _default_a = 3.0
 
 
 class MultiStepAdaptiveLasso(_Reweighted):
@@ -104,7 +116,8 @@ class MultiStepAdaptiveLasso(_Reweighted):
     falls to zero the method becomes :class:`~tfre_core.MSP` with one level throughout.
     """
 
-    _kind, _usual = reweighted.LOG, 1e-3
+    _kind = reweighted.LOG
+    _default_a = 1e-3
 
     def _penalty(self, data: Standardised) -> reweighted.Concave:
         return reweighted.Concave(self._kind, super()._penalty(data).a * data.y_scale)

@@ -2,20 +2,22 @@
 
 from dataclasses import KW_ONLY, dataclass
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import require
 from .._types import Floats
 from ..estimators.base import Regressor
 from ..estimators.least_squares import span
+from ..estimators.method import Fits, Span
 from ..estimators.path import PathModel
 from ..estimators.problem import Standardised
 from ..estimators.sized import refit
-from ..estimators.tuning import Fits, Span
 from ..solvers import square_root
 from ..solvers.coordinate import Penalty
 from ..solvers.vectors import root_mean_square
+
+_TALL_DEPTH = 1e-3  # the share of its top at which a grid ends, if n > p
+_WIDE_DEPTH = 0.05  # and otherwise
 
 
 @dataclass(eq=False, repr=False)
@@ -47,10 +49,11 @@ class SqrtLasso(Regressor, PathModel):
         return require.penalty_factor(self.penalty_factor, data.X.shape[1])
 
     def _span(self, data: Standardised) -> Span:
-        (n, p), w = data.X.shape, self._factors(data)
-        e = data.y - data.X @ refit(data, 1.0 * (w == 0))
+        n, p = data.X.shape
+        w = self._factors(data)
+        e = data.y - data.X @ refit(data, w == 0)
         top = span(data.X, data.y, Penalty.lasso(w)).top / root_mean_square(e)
-        return Span(top, 1e-3 if n > p else 0.05)
+        return Span(top, _TALL_DEPTH if n > p else _WIDE_DEPTH)
 
     def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         w = self._factors(data)
@@ -58,4 +61,4 @@ class SqrtLasso(Regressor, PathModel):
 
     def _sketch(self, data: Standardised, alphas: Floats) -> Fits:
         coefs = square_root.sketch_path(data.X, data.y, alphas, self._factors(data), self.max_iter)
-        return Fits(coefs, np.zeros(alphas.size), np.zeros(alphas.size, int))
+        return Fits.approximate(coefs)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from .._types import Floats
+from ..estimators.method import Fits
 from ..estimators.msp import Screened
 from ..estimators.problem import Standardised
 from ..estimators.sized import SizedModel, refit
-from ..estimators.tuning import Fits
 
 
 class AdaptiveLasso(Screened):
@@ -24,7 +24,7 @@ class AdaptiveLasso(Screened):
     """
 
     def _solve(self, data: Standardised, alphas: Floats) -> Fits:
-        return self._screen(data, self._first_levels(data, alphas), alphas, 1)
+        return self._screen(data, self._first_levels(data, alphas), alphas, steps=1)
 
 
 class PostLasso(SizedModel):
@@ -44,6 +44,9 @@ class PostLasso(SizedModel):
     def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         coefs, gaps, rounds = self._lasso(data, alphas)
         for k in range(alphas.size):
-            same = k > 0 and np.array_equal(coefs[k] != 0, coefs[k - 1] != 0)
-            coefs[k] = coefs[k - 1] if same else refit(data, coefs[k])
+            support = coefs[k] != 0
+            if k > 0 and np.array_equal(support, coefs[k - 1] != 0):
+                coefs[k] = coefs[k - 1]
+            else:
+                coefs[k] = refit(data, support)
         return Fits(coefs, gaps, rounds)

@@ -19,9 +19,11 @@ from ..solvers.coordinate import Penalty
 from ..solvers.glm import BINOMIAL, POISSON, Family, GlmSolver
 from .base import Regressor, warn
 from .least_squares import PenalisedLeastSquares
+from .method import Fits, Span
 from .problem import Problem, Standardised
 from .rules import CV_RULES
-from .tuning import Fits, Span
+
+_CERTAIN = 20  # the log-odds beyond which a probability is as good as 0 or 1
 
 
 @dataclass(eq=False, repr=False)
@@ -59,28 +61,29 @@ class _AO(PenalisedLeastSquares):
         return super()._standardise(problem)
 
     def _span(self, data: Standardised) -> Span:
-        if family := self._family():
-            # The gradient at the empty model is that of least squares on its residuals.
-            empty = (
-                np.average(data.y, weights=data.weights)
-                if self.fit_intercept
-                else family.mean(np.zeros(1))
-            )
-            data = replace(data, y=data.y - empty).unweighted()
-        return super()._span(data)
+        family = self._family()
+        if family is None:
+            return super()._span(data)
+        # The gradient at the empty model is that of least squares on its residuals.
+        if self.fit_intercept:
+            e = data.y - np.average(data.y, weights=data.weights)
+        else:
+            e = data.y - family.mean(np.zeros(1))
+        return super()._span(replace(data, y=e).unweighted())
 
     def _solve(self, data: Standardised, alphas: Floats) -> Fits:
-        if family := self._family():
-            solver = GlmSolver(
-                data.X, data.y, data.weights, family, self._penalty(data), self.fit_intercept
-            )
-            return Fits(*solver.path(alphas, self.tol, self.max_iter))
-        return super()._solve(data, alphas)
+        family = self._family()
+        if family is None:
+            return super()._solve(data, alphas)
+        penalty = self._penalty(data)
+        solver = GlmSolver(data.X, data.y, data.weights, family, penalty, self.fit_intercept)
+        return Fits(*solver.path(alphas, self.tol, self.max_iter))
 
     def _loss(self, y: Floats, predictors: Floats) -> Floats:
-        if family := self._family():
-            return 2 * family.loss(y, predictors)
-        return super()._loss(y, predictors)
+        family = self._family()
+        if family is None:
+            return super()._loss(y, predictors)
+        return 2 * family.loss(y, predictors)
 
 
 @dataclass(eq=False, repr=False)
@@ -122,18 +125,19 @@ class AORegressor(Regressor, _AO):
         require.choice("family", self.family, ("gaussian", "poisson"))
         return POISSON if self.family == "poisson" else None
 
-    def _read_response(self, y: ArrayLike, weights: Floats) -> Floats:
-        response = read_response(y, weights.size)
+    def _read_response(self, y: ArrayLike, v: Floats) -> Floats:
+        response = read_response(y, v.size)
         if self._family() and response.min() < 0:
             row = response.argmin()
             raise ValueError(f"family='poisson' needs y ≥ 0, but row {row} has {response[row]:g}.")
-        if self._family() and not response[weights > 0].any():
+        if self._family() and not response[v > 0].any():
             raise ValueError("family='poisson' needs a y above zero, but every count is zero.")
         return response
 
     def predict(self, X: ArrayLike) -> Floats:
         """Return the predicted mean of the response for each row of X."""
-        eta, family = self._linear_predictor(X), self._family()
+        eta = self._linear_predictor(X)
+        family = self._family()
         return family.mean(eta) if family else eta
 
 
@@ -166,12 +170,12 @@ class AOClassifier(ClassifierMixin, _AO):
     def _family(self) -> Family:
         return BINOMIAL
 
-    def _read_response(self, y: ArrayLike, weights: Floats) -> Floats:
-        labels = read_labels(y, weights.size)
+    def _read_response(self, y: ArrayLike, v: Floats) -> Floats:
+        labels = read_labels(y, v.size)
         if labels.dtype.kind == "f":
-            read_response(labels, weights.size)  # names the row of a missing label
+            read_response(labels, v.size)  # names the row of a missing label
         check_classification_targets(labels)
-        classes = np.unique(labels[weights > 0])
+        classes = np.unique(labels[v > 0])
         if classes.size != 2:
             found = "one class" if classes.size == 1 else f"{classes.size} classes"
             raise ValueError(f"Only binary classification is supported, but y has {found}.")
@@ -189,7 +193,7 @@ class AOClassifier(ClassifierMixin, _AO):
         labels = np.asarray(y).ravel()
         kept = read_weights(sample_weight, labels.size) > 0
         self.classes_ = np.unique(labels[kept])
-        if self.alpha_ == 0 and np.abs(self.decision_function(X)[kept]).max() > 20:
+        if self.alpha_ == 0 and np.abs(self.decision_function(X)[kept]).max() > _CERTAIN:
             warn(
                 "Some fitted probabilities are 0 or 1. The classes may be separable, and then no "
                 "finite unpenalised fit is best. Use an alpha above zero.",
@@ -203,7 +207,8 @@ class AOClassifier(ClassifierMixin, _AO):
 
     def predict_proba(self, X: ArrayLike) -> Floats:
         """Return the probabilities of the two classes, one row for each row of X."""
-        return expit(np.outer(self.decision_function(X), [-1, 1]))
+        log_odds = self.decision_function(X)
+        return np.column_stack([expit(-log_odds), expit(log_odds)])
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
         """Return the likelier label for each row of X."""

@@ -3,7 +3,6 @@
 import sys
 import warnings
 from dataclasses import KW_ONLY, dataclass
-from itertools import takewhile
 from traceback import walk_stack
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -13,9 +12,9 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._support import require
-from .._support.arrays import read_features, read_groups, read_response, read_weights
+from .._support.arrays import read_features, read_response
 from .._types import Floats
-from .problem import Problem, Standardised, numbered
+from .problem import Problem, Standardised, numbered, read_problem
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,14 +56,13 @@ class LinearModel(BaseEstimator):
     def _read(self, X: Any, y: Any, sample_weight: Any, groups: Any = None) -> Standardised:
         """Check the parameters and the data, and return the problem that the engine sees."""
         self._check_parameters()
-        features = read_features(X, self._sparse)
-        n = features.shape[0]
-        weights, labels = read_weights(sample_weight, n), read_groups(groups, n)
-        response = self._read_response(y, weights)
-        return self._standardise(Problem.of(features, response, weights, labels, X))
+        problem = read_problem(
+            X, y, sample_weight, groups, keep_sparse=self._sparse, read_y=self._read_response
+        )
+        return self._standardise(problem)
 
-    def _read_response(self, y: ArrayLike, weights: Floats) -> Floats:
-        return read_response(y, weights.size)
+    def _read_response(self, y: ArrayLike, v: Floats) -> Floats:
+        return read_response(y, v.size)
 
     def _standardise(self, problem: Problem) -> Standardised:
         return problem.for_least_squares(self.fit_intercept, self.standardize)
@@ -104,19 +102,22 @@ class LinearModel(BaseEstimator):
         self
         """
         data = self._read(X, y, sample_weight, groups)
-        self._report(self._fit(data))
+        shortfall = self._fit(data)
+        self._report(shortfall)
         self._caution(data)
         return self
 
     def _store(self, data: Standardised, coef: Floats, intercept: float) -> None:
         """Record a finished fit, given on the engine's scale, in place of any earlier one."""
-        for name in [name for name in vars(self) if name.endswith("_")]:
+        earlier = [name for name in vars(self) if name.endswith("_")]
+        for name in earlier:
             delattr(self, name)
         if not isinstance(data.table, np.ndarray):
             validate_data(self, data.table, skip_check_array=True)  # records the columns' names
         self.n_features_in_ = coef.size
         coefs, intercepts = data.to_user_units(coef[None], np.array([intercept]))
-        self.coef_, self.intercept_ = coefs[0], float(intercepts[0])
+        self.coef_ = coefs[0]
+        self.intercept_ = float(intercepts[0])
         self._scales = data.scales
 
     def _linear_predictor(self, X: ArrayLike) -> Floats:
@@ -167,15 +168,18 @@ class Regressor(RegressorMixin, LinearModel):
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the line that called the library."""
-    callers = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe()))
-    inside = takewhile(lambda name: name.startswith(__package__), callers)
-    warnings.warn(message, category, stacklevel=1 + len(list(inside)))
+    level = 1
+    for frame, _ in walk_stack(sys._getframe()):
+        if not frame.f_globals.get("__name__", "").startswith(__package__):
+            break
+        level += 1
+    warnings.warn(message, category, stacklevel=level)
 
 
-def warn_of_end(model: Any, end: str | None, parameter: str) -> None:
+def warn_of_end(model: Any, end: str | None, advice: str) -> None:
     """Warn if the "lowest" or the "highest" candidate won only because the grid stops there."""
     if end:
         warn(
             f"{type(model).__name__} scored best at the {end} level of its grid, so a better one "
-            f"may lie beyond it. Give {parameter} a list that goes further."
+            f"may lie beyond it. {advice}"
         )

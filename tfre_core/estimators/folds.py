@@ -1,10 +1,11 @@
-"""Split a problem's rows into folds, and score fits on the rows that they did not see."""
+"""Split a problem's rows into folds, and work on each of them."""
 
 from collections.abc import Callable
 from numbers import Number
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._support import require
 from .._support.threads import map_in_threads
@@ -12,6 +13,7 @@ from .._types import Floats, Ints
 from .problem import Problem
 
 Folds = list[tuple[Ints, Ints]]
+Result = TypeVar("Result")
 
 
 def make_folds(
@@ -21,19 +23,11 @@ def make_folds(
     if cv is None or isinstance(cv, Number | str):
         require.integer("cv", cv, 2)
         return _shuffled(int(cv), problem, rng, stratified)  # type: ignore[arg-type]
-    n, groups = problem.y.size, {} if problem.groups is None else {"groups": problem.groups}
-    # A list numbers the user's rows, some of which may be gone. So may a splitter that holds one.
-    places = np.where(problem.kept, problem.kept.cumsum() - 1, -1)
     try:
-        if hasattr(cv, "split"):
-            cv = list(cv.split(problem.X, problem.y, **groups))
-            if all(np.size(rows) <= n > np.max(rows, initial=0) for fold in cv for rows in fold):
-                places = np.arange(n)
-        folds = [(places[train], places[test]) for train, test in cv]
+        splits, kept = _splits(cv, problem)
+        folds = restrict(splits, kept)
     except (TypeError, ValueError, IndexError) as error:
         raise ValueError(f"cv does not give (train, test) rows of the data: {error}") from error
-    # A fold whose test rows all have no weight scores nothing.
-    folds = [(a[a >= 0], b[b >= 0]) for a, b in folds if b.size == 0 or b.max() >= 0]
     if not folds or any(train.size == 0 or test.size == 0 for train, test in folds):
         raise ValueError(
             "cv must give at least one split, each with training rows and test rows. "
@@ -42,20 +36,47 @@ def make_folds(
     return folds
 
 
+def _splits(cv: Any, problem: Problem) -> tuple[Any, NDArray[np.bool_]]:
+    """Return the user's splits, and which of the rows that they number are in the problem."""
+    # A list numbers the user's rows, some of which may be gone. So may a splitter that holds one.
+    if not hasattr(cv, "split"):
+        return cv, problem.kept
+    groups = {} if problem.groups is None else {"groups": problem.groups}
+    splits = list(cv.split(problem.X, problem.y, **groups))
+    n = problem.y.size
+    for split in splits:
+        if any(np.size(rows) > n or np.max(rows, initial=0) >= n for rows in split):
+            return splits, problem.kept
+    return splits, np.ones(n, bool)
+
+
+def restrict(folds: Folds, kept: NDArray[np.bool_]) -> Folds:
+    """Return the folds on the kept rows, numbered among those.
+
+    A fold that loses all its test rows would score nothing, and is left out.
+    """
+    places = kept.cumsum() - 1
+    restricted = []
+    for train, test in folds:
+        kept_train = places[train][kept[train]]
+        kept_test = places[test][kept[test]]
+        lost_all = kept_test.size == 0 and np.size(test) > 0
+        if not lost_all:
+            restricted.append((kept_train, kept_test))
+    return restricted
+
+
 def _shuffled(count: int, problem: Problem, rng: np.random.Generator, stratified: bool) -> Folds:
     """Deal out the groups like cards. Without groups, each row is one."""
-    group, what, known = np.arange(problem.y.size), "rows", "n_samples={}"
-    if problem.groups is not None:
+    if problem.groups is None:
+        group = np.arange(problem.y.size)
+    else:
         import pandas as pd
 
-        group, what, known = pd.factorize(problem.groups)[0], "groups", "groups has only {}"
+        group = pd.factorize(problem.groups)[0]
     total = group.max() + 1
     if count > total:
-        known += "" if problem.kept.all() else " with a weight above zero"
-        raise ValueError(
-            f"cv={count} folds need at least {count} {what}, but {known.format(total)}. "
-            "Lower cv, or give the penalty level as a number."
-        )
+        raise _too_few(count, total, problem)
     order = rng.permutation(total)
     if stratified:
         means = np.bincount(group, problem.y) / np.bincount(group)
@@ -64,19 +85,30 @@ def _shuffled(count: int, problem: Problem, rng: np.random.Generator, stratified
     return [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(count)]
 
 
-def cross_validate(
-    problem: Problem, folds: Folds, losses: Callable[[Problem, Problem], tuple[Floats, float]]
-) -> tuple[Floats, Floats, float]:
-    """Return each fold's weighted mean losses, its weight, and the largest gap of any fit.
+def _too_few(count: int, total: int, problem: Problem) -> ValueError:
+    if problem.groups is None:
+        lack = f"{count} rows, but n_samples={total}"
+    else:
+        lack = f"{count} groups, but groups has only {total}"
+    if not problem.kept.all():
+        lack += " with a weight above zero"
+    return ValueError(
+        f"cv={count} folds need at least {lack}. Lower cv, or give the penalty level as a number."
+    )
 
-    ``losses`` fits to the training rows. It returns a gap, and an array of the losses of any
-    number of fits, with the test rows along its last axis.
-    """
 
-    def score(fold: tuple[Ints, Ints]) -> tuple[Floats, float, float]:
-        train, test = map(problem.subset, fold)
-        by_row, gap = losses(train, test)
-        return by_row @ test.weights / test.y.size, problem.weights[fold[1]].sum(), gap
+def map_folds(
+    function: Callable[[Problem, Problem], Result], problem: Problem, folds: Folds
+) -> list[Result]:
+    """Apply a function to each fold's training rows and test rows, side by side if that pays."""
 
-    means, sizes, gaps = zip(*map_in_threads(score, folds, problem.X.size), strict=True)
-    return np.array(means), np.array(sizes), np.max(gaps)
+    def apply(fold: tuple[Ints, Ints]) -> Result:
+        train, test = fold
+        return function(problem.subset(train), problem.subset(test))
+
+    return map_in_threads(apply, folds, problem.X.size)
+
+
+def fold_weights(problem: Problem, folds: Folds) -> Floats:
+    """Return the total weight of each fold's test rows."""
+    return np.array([problem.weights[test].sum() for _, test in folds])

@@ -7,16 +7,18 @@ import numpy as np
 from scipy import sparse
 
 from .._support import require
-from .._types import Floats
+from .._types import Floats, Ints
 from ..solvers.columns import products
 from ..solvers.screening import Screen
+from .method import Fits, Span
 from .problem import Standardised
 from .rules import CV_RULES
 from .sized import SizedModel, logarithmic_span, refit
-from .tuning import Choice, Fits, Span
+from .tuning import Choice
 
 _LADDER: Floats = 0.7 ** np.arange(7.0)  # first guesses at the noise level, over the size of y
 _FLOOR = 1e-6  # the least noise level, likewise
+_MOST_GUESSES = 30  # on the way from the best of the first to one that gives itself back
 
 
 @dataclass(eq=False, repr=False)
@@ -36,11 +38,9 @@ class Screened(SizedModel):
     def _first_levels(self, data: Standardised, alphas: Floats) -> Floats:
         if self.initial_alpha == "auto":
             return alphas / self._noise(data)
-        return (
-            alphas
-            if self.initial_alpha is None
-            else np.full(alphas.size, self.initial_alpha, float)
-        )
+        if self.initial_alpha is None:
+            return alphas
+        return np.full(alphas.size, self.initial_alpha, float)
 
     def _span(self, data: Standardised) -> Span:
         return logarithmic_span(data, super()._span(data), self.initial_alpha is None)
@@ -49,12 +49,15 @@ class Screened(SizedModel):
         lasso = self._lasso(data, first)
         # With no penalty the first fit is least squares, which a step would leave as it is.
         idle = (first == 0) & (alphas == 0)
-        starts = lasso.coefs * ~idle[:, None] if idle.any() else lasso.coefs
+        starts = np.where(idle[:, None], 0.0, lasso.coefs) if idle.any() else lasso.coefs
         screen = Screen(data.X, data.y, starts, self.positive)
         coefs, moves, counts = screen.run(alphas, starts, self.tol, steps)
-        coefs[idle], gaps = lasso.coefs[idle], np.maximum(lasso.gaps, screen.shortfall)
-        finished = steps < self.max_iter  # the method itself stops there, wherever that is
-        return Fits(coefs, gaps if finished else np.maximum(gaps, moves), counts)
+        coefs[idle] = lasso.coefs[idle]
+        gaps = np.maximum(lasso.gaps, screen.shortfall)
+        # A method of fewer steps is meant to stop there, however far the last one moved.
+        if steps >= self.max_iter:
+            gaps = np.maximum(gaps, moves)
+        return Fits(coefs, gaps, counts)
 
     def _rate(self, data: Standardised) -> float:
         """Return log p / n."""
@@ -64,30 +67,43 @@ class Screened(SizedModel):
 
     def _noise(self, data: Standardised) -> float:
         """Return a σ̂ that the least-squares refit of MSP's model at that σ̂ gives back."""
-        if "noise" in data.memo:
-            return data.memo["noise"]
-        n, rate, unit = data.raw.size, self._rate(data), data.y_scale
+        if "noise" not in data.memo:
+            data.memo["noise"] = float(data.y_scale * self._settled_guess(data))
+        return data.memo["noise"]
 
-        def refitted(guesses: Floats) -> tuple[Floats, Floats]:
-            sigmas = unit * guesses
-            coefs = self._screen(data, rate * sigmas, rate * sigmas**2, self.max_iter).coefs
-            sizes, found = np.count_nonzero(coefs, axis=1), np.full(guesses.size, np.inf)
-            # A model that nearly interpolates says nothing of the noise.
-            for k in np.flatnonzero(2 * sizes <= n):
-                rss = n * np.mean(((data.y - data.X @ refit(data, coefs[k])) / unit) ** 2)
-                found[k] = max(np.sqrt(rss / max(n - sizes[k] - self.fit_intercept, 1)), _FLOOR)
-            return found, sizes
-
+    def _settled_guess(self, data: Standardised) -> float:
+        """Replace a guess at σ, over y's size, with the noise that it leaves, until one recurs."""
         # From above alone, many equal signals would all pass for noise. So the extended BIC
         # picks the start from several.
-        found, sizes = refitted(_LADDER)
-        scores = 2 * n * np.log(found) + sizes * (np.log(n) + 2 * n * rate)
-        seen = [min(found[scores.argmin()], 1.0)]
-        while len(seen) < 30 and len(set(seen)) == len(seen) and seen[-1] < np.inf:
-            seen.append(refitted(np.array(seen[-1:]))[0][0])
-        # On a cycle the largest level is the cautious one.
-        sigma = max(seen[seen.index(seen[-1]) :]) if seen[-1] < np.inf else seen[-2]
-        return data.memo.setdefault("noise", float(unit * sigma))
+        n = data.raw.size
+        left, sizes = self._noise_left(data, _LADDER)
+        scores = 2 * n * np.log(left) + sizes * (np.log(n) + 2 * n * self._rate(data))
+        seen = [min(left[scores.argmin()], 1.0)]
+        while len(seen) < _MOST_GUESSES:
+            left, _ = self._noise_left(data, np.array([seen[-1]]))
+            guess = left[0]
+            if not np.isfinite(guess):
+                break
+            if guess in seen:
+                cycle = seen[seen.index(guess) :]
+                return max(cycle)  # the cautious one
+            seen.append(guess)
+        return seen[-1]
+
+    def _noise_left(self, data: Standardised, guesses: Floats) -> tuple[Floats, Ints]:
+        """Return the noise that a refit of MSP's model leaves at each guess, and its size."""
+        n = data.raw.size
+        rate = self._rate(data)
+        sigmas = data.y_scale * guesses
+        coefs = self._screen(data, rate * sigmas, rate * sigmas**2, self.max_iter).coefs
+        sizes = np.count_nonzero(coefs, axis=1)
+        left = np.full(guesses.size, np.inf)
+        # A model that nearly interpolates says nothing of the noise.
+        for k in np.flatnonzero(sizes <= n / 2):
+            e = (data.y - data.X @ refit(data, coefs[k] != 0)) / data.y_scale
+            df = max(n - sizes[k] - int(self.fit_intercept), 1)
+            left[k] = max(np.sqrt(n * np.mean(e**2) / df), _FLOOR)
+        return left, sizes
 
 
 @dataclass(eq=False, repr=False)
@@ -158,20 +174,32 @@ class MSP(Screened):
         alpha = choice.alphas[-1:]
         first = model._first_levels(data, alpha)
         coefs, gaps, _ = self._lasso(data, first)
-        screen, move, rows = Screen(data.X, data.y, coefs, self.positive), np.full(1, np.inf), []
-        while True:
-            on = np.flatnonzero(coefs[0] != 0)
-            rows.append((coefs[0, on] / data.scales[on], on))
-            if move[0] <= self.tol or len(rows) > self.max_iter:
-                break
-            move = np.zeros(1)
-            if first[0] or alpha[0]:
+        screen = Screen(data.X, data.y, coefs, self.positive)
+        history = [_nonzeros(data, coefs[0])]
+        move = np.zeros(1)
+        for _ in range(self.max_iter):
+            if first[0] > 0 or alpha[0] > 0:  # a step would leave least squares as it is
                 coefs, move, _ = screen.run(alpha, coefs, self.tol, 1)
-        self._keep(data, choice, Fits(coefs, np.maximum(gaps, move), np.array([len(rows) - 1])))
-        values, supports = zip(*rows, strict=True)
-        self.supports_, ends = list(supports), np.cumsum([0, *map(len, supports)])
-        self.coef_history_ = sparse.csr_array(
-            (np.concatenate(values), np.concatenate(supports), ends), (len(rows), coefs.size)
-        )
-        self.initial_alpha_, self.sigma_ = float(first[0]), data.memo.get("noise")
+            history.append(_nonzeros(data, coefs[0]))
+            if move[0] <= self.tol:
+                break
+        steps = len(history) - 1
+        self._keep(data, choice, Fits(coefs, np.maximum(gaps, move), np.array([steps])))
+        self._keep_history(history)
+        self.initial_alpha_ = float(first[0])
+        self.sigma_ = data.memo.get("noise")
         return float(np.max([self._gap, choice.shortfall, screen.shortfall]))
+
+    def _keep_history(self, history: list[tuple[Ints, Floats]]) -> None:
+        self.supports_ = [support for support, _ in history]
+        values = np.concatenate([coef for _, coef in history])
+        columns = np.concatenate(self.supports_)
+        starts = np.cumsum([0] + [support.size for support in self.supports_])
+        shape = (len(history), self.coef_.size)
+        self.coef_history_ = sparse.csr_array((values, columns, starts), shape)
+
+
+def _nonzeros(data: Standardised, coef: Floats) -> tuple[Ints, Floats]:
+    """Return the support, and the coefficients on it in the user's units."""
+    on = np.flatnonzero(coef != 0)
+    return on, coef[on] / data.scales[on]

@@ -14,9 +14,11 @@ from .._support import require
 from .._types import Floats
 from .base import LinearModel, warn, warn_of_end
 from .folds import make_folds
+from .method import Fits, Method, Span
 from .problem import Standardised
-from .rules import CV_RULES
-from .tuning import Choice, Fits, Method, Span, by_rule, make_grid
+from .rules import CRITERIA, CV_RULES
+from .scorers import Criterion, CrossValidation, Scorer
+from .tuning import Choice, by_score, make_grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,12 +109,18 @@ class PathModel(LinearModel):
 
     def _candidates(self) -> list[Self]:
         """Return one model per value of the second parameter."""
-        if self._shape is None or np.ndim(getattr(self, name := self._shape[0])) == 0:
+        if self._shape is None:
             return [self]
-        values, rule = require.nonnegative_list(name, getattr(self, name)), {}
-        if values.size > 1 and not isinstance(self.alpha, str):
-            rule = {"alpha": "cv", "alphas": [self.alpha]}
-        return [copy.copy(self).set_params(**rule, **{name: float(value)}) for value in values]
+        name = self._shape[0]
+        if np.ndim(getattr(self, name)) == 0:
+            return [self]
+        values = require.nonnegative_list(name, getattr(self, name))
+        models = [copy.copy(self).set_params(**{name: float(value)}) for value in values]
+        if len(models) > 1 and not isinstance(self.alpha, str):
+            # No rule is named, so cross-validation compares them at the one level.
+            for model in models:
+                model.set_params(alpha="cv", alphas=[self.alpha])
+        return models
 
     def path(
         self,
@@ -149,40 +157,51 @@ class PathModel(LinearModel):
     def _choose(self, data: Standardised) -> Choice:
         if not isinstance(self.alpha, str):
             return Choice(np.array([float(self.alpha)]))
-        if self.alpha in CV_RULES and "folds" not in data.memo:  # the candidates share them
+        return by_score(self._scorer(data, self.alpha), self.alphas)
+
+    def _scorer(self, data: Standardised, rule: str) -> Scorer:
+        if rule in CRITERIA:
+            return Criterion(self._method(), data, rule)
+        if "folds" not in data.memo:  # the candidates share them
             rng = require.generator(self.random_state)
             data.memo["folds"] = make_folds(self.cv, data.raw, rng, is_classifier(self))
-        return by_rule(self._method(), data, self.alphas, self.alpha, data.memo.get("folds", []))
+        return CrossValidation(self._method(), data, rule, data.memo["folds"])
 
     def _fit(self, data: Standardised) -> float:
         choices = {model: model._choose(data) for model in self._candidates()}
-        model, best = min(choices.items(), key=lambda c: c[1].score)
-        self._keep(data, best, model._solve(data, best.alphas[-1 if self._convex else 0 :]))
+        best = min(choices, key=lambda model: choices[model].score)
+        choice = choices[best]
+        # Without convexity the fit can depend on the way down to its level.
+        alphas = choice.alphas[-1:] if self._convex else choice.alphas
+        self._keep(data, choice, best._solve(data, alphas))
         if self._shape is not None:
             name = self._shape[0]
-            setattr(self, f"{name}_", float(getattr(model, name)))
-            self.tunings_ = {float(getattr(m, name)): c.tuning for m, c in choices.items()}
-        return float(np.max([self._gap, *(choice.shortfall for choice in choices.values())]))
+            setattr(self, f"{name}_", float(getattr(best, name)))
+            self.tunings_ = {float(getattr(m, name)): choices[m].tuning for m in choices}
+        shortfalls = [choices[model].shortfall for model in choices]
+        return float(np.max([self._gap, *shortfalls]))
 
     def _keep(self, data: Standardised, choice: Choice, fits: Fits) -> None:
         """Record the last of the fits, and how its level was chosen."""
         self._store(data, fits.coefs[-1], fits.offsets()[-1])
-        self.alpha_, self.tuning_ = float(choice.alphas[-1]), choice.tuning
-        self.n_iter_, self._gap = int(fits.n_iter[-1]), float(fits.gaps[-1])
+        self.alpha_ = float(choice.alphas[-1])
+        self.tuning_ = choice.tuning
+        self.n_iter_ = int(fits.n_iter[-1])
+        self._gap = float(fits.gaps[-1])
         if self._convex:
             self.dual_gap_ = self._gap
-        warn_of_end(self, choice.end, "alphas")
+        warn_of_end(self, choice.end, "Give alphas a list that goes further.")
 
     def _report(self, shortfall: float, advice: str = "") -> None:
-        if not shortfall <= self.tol:
-            advice = (
-                advice or f"Raise max_iter (now {self.max_iter}) or tol, or use a larger alpha."
-            )
-            warn(
-                f"{type(self).__name__} stopped at an optimality gap of {shortfall:.1e}, above "
-                f"tol={self.tol:g}. {advice}",
-                ConvergenceWarning,
-            )
+        if shortfall <= self.tol:
+            return
+        if not advice:
+            advice = f"Raise max_iter (now {self.max_iter}) or tol, or use a larger alpha."
+        warn(
+            f"{type(self).__name__} stopped at an optimality gap of {shortfall:.1e}, above "
+            f"tol={self.tol:g}. {advice}",
+            ConvergenceWarning,
+        )
 
 
 def as_path(data: Standardised, alphas: Floats, fits: Fits, convex: bool) -> Path:

@@ -1,5 +1,6 @@
 """The checked data of one fit, and the same on the scale that the engines work in."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from .._support.arrays import read_features, read_groups, read_response, read_weights
 from .._types import Floats, Ints
 from ..solvers.scaling import mean_and_deviation, standardise_columns, weigh_rows
 from ..solvers.vectors import root_mean_square
@@ -38,7 +40,9 @@ class Problem:
     def of(cls, X: Any, y: Floats, weights: Floats, groups: Any, table: Any) -> "Problem":
         """Drop the rows with no weight from checked data."""
         problem = cls(X, y, weights / (weights.sum() / y.size), groups, table, weights > 0)
-        return problem if problem.kept.all() else problem.subset(np.flatnonzero(problem.kept))
+        if problem.kept.all():
+            return problem
+        return problem.subset(np.flatnonzero(problem.kept))
 
     @property
     def names(self) -> list[str]:
@@ -52,9 +56,14 @@ class Problem:
         """The number of equal rows whose mean is as precise as the weighted one: (Σv)²/Σv²."""
         return float(self.y.size**2 / (self.weights @ self.weights))
 
+    def mean(self, values: Floats) -> Floats:
+        """Return weighted means over the rows, which lie along the last axis of ``values``."""
+        return values @ self.weights / self.y.size
+
     def subset(self, rows: Ints) -> "Problem":
         """Return the problem on some of its rows."""
-        v, groups = self.weights[rows], None if self.groups is None else self.groups[rows]
+        v = self.weights[rows]
+        groups = None if self.groups is None else self.groups[rows]
         return Problem(self.X[rows], self.y[rows], v / v.mean(), groups, self.table, self.kept)
 
     def standardised(self, centre: bool, scale: bool) -> "Standardised":
@@ -92,20 +101,40 @@ class Standardised(Problem):
         """Multiply each row by the root of its weight, which keeps every sum of squares."""
         if self.weights.min() == self.weights.max():
             return self
-        roots, ones = np.sqrt(self.weights), np.ones(self.y.size)
+        roots = np.sqrt(self.weights)
+        ones = np.ones(self.y.size)
         return replace(self, X=weigh_rows(self.X, roots), y=self.y * roots, weights=ones)
 
     def fitted(self, coefs: Floats, X: Any) -> Floats:
         """Apply rows of coefficients on this scale to new rows in the user's units."""
         on = np.flatnonzero((coefs != 0).any(axis=0))
-        if not sparse.issparse(X):
-            at = on if 2 * on.size < self.scales.size else slice(None)
-            return coefs[:, at] @ ((X[:, at] - self.offsets[at]) / self.scales[at]).T
-        slopes = coefs[:, on] / self.scales[on]
-        return slopes @ X[:, on].T - (slopes @ self.offsets[on])[:, None]
+        if sparse.issparse(X):
+            slopes = coefs[:, on] / self.scales[on]
+            return slopes @ X[:, on].T - (slopes @ self.offsets[on])[:, None]
+        # Picking columns out copies them, which pays only if most are left behind.
+        at = on if 2 * on.size < self.scales.size else slice(None)
+        return coefs[:, at] @ ((X[:, at] - self.offsets[at]) / self.scales[at]).T
 
     def to_user_units(self, coefs: Floats, intercepts: Floats) -> tuple[Floats, Floats]:
         """Convert rows of coefficients, and their intercepts."""
         coefs = coefs / self.scales
         coefs += 0.0  # turns −0 into 0
         return coefs, self.y_offset + intercepts - coefs @ self.offsets
+
+
+def read_problem(
+    X: Any,
+    y: Any,
+    sample_weight: Any = None,
+    groups: Any = None,
+    *,
+    keep_sparse: bool = True,
+    read_y: Callable[[Any, Floats], Floats] | None = None,
+) -> Problem:
+    """Check what a user passes. ``read_y`` takes y and the weights, if y is not any numbers."""
+    features = read_features(X, keep_sparse)
+    n = features.shape[0]
+    v = read_weights(sample_weight, n)
+    labels = read_groups(groups, n)
+    response = read_response(y, n) if read_y is None else read_y(y, v)
+    return Problem.of(features, response, v, labels, X)

@@ -14,12 +14,19 @@ from ..solvers.rank.outliers import medians, typical_deviation
 from ..solvers.rank.permutahedron import Rows, tied_scores
 from ..solvers.rank.pivot import gradient_quantile
 from .base import Regressor, warn
+from .method import Fits, Span, emptying_level
 from .path import PathModel
 from .problem import Problem, Standardised
 from .rules import CV_RULES
-from .tuning import Fits, Span
 
 _MANY_TIES = 1 / 3  # the share of the responses at one value from which an empty model is suspect
+_FEWEST_TIES = 3  # and their number
+_TALL_DEPTH = 1e-3  # the share of its top at which a grid ends, if n > p
+_WIDE_DEPTH = 0.1  # otherwise the fit interpolates well before α is a hundredth
+_MARGIN = 1e-6  # at the top, which keeps rounding from letting the first column in
+_CHANCE_SHIFT = 8  # over √n, in typical deviations; chance moves a median by about 2/√n
+_ROUNDING_SHIFT = 1e-4  # over the size of y; the median residual of a perfect fit stays below it
+_FEW_COLUMNS = 0.2  # the share of them below which it pays to copy out those in use
 
 
 @dataclass(eq=False, repr=False)
@@ -54,20 +61,23 @@ class RankModel(Regressor, PathModel):
             pairs.count_pairs(problem.y.size, _pairs_wanted(self, problem))
         # The loss ignores shifts, so the columns are centred even when there is no intercept.
         data = problem.standardised(True, self.standardize)
-        return data if self.fit_intercept else replace(data, offsets=0 * data.offsets)
+        if self.fit_intercept:
+            return data
+        return replace(data, offsets=np.zeros(data.offsets.size))
 
     def _span(self, data: Standardised) -> Span:
         """With ties in y, or unpenalised columns, the model may empty a little to either side."""
-        (n, p), w, e = data.X.shape, factors(self, data), data.y
+        n, p = data.X.shape
+        w = factors(self, data)
+        e = data.y
         if not w.all():
             free = data.X[:, w == 0]
             alone = rank_problem(self, data)._replace(X=free)
             zeros = [np.zeros(free.shape[1])]
             e = e - free @ exact.solve_each(alone, zeros, self.tol, self.max_iter).coefs[0]
         pull = pulls(tied_scores(e, Rows.of(data.weights)) @ data.X, self.positive)
-        top = (1 + 1e-6) * float(np.max(pull[w > 0] / w[w > 0], initial=0.0))
-        # With more columns than rows, the fit interpolates well before α is a hundredth.
-        return Span(top, 1e-3 if n > p else 0.1)
+        top = (1 + _MARGIN) * emptying_level(pull, w)
+        return Span(top, _TALL_DEPTH if n > p else _WIDE_DEPTH)
 
     def _loss(self, y: Floats, predictors: Floats) -> Floats:
         return np.abs(y - predictors)
@@ -87,22 +97,23 @@ class RankModel(Regressor, PathModel):
         """Tied responses put a kink in the loss at β = 0, which holds β there as a penalty does."""
         values, places = np.unique(data.y, return_inverse=True)
         shares = np.bincount(places, data.weights) / data.y.size
-        top = shares.argmax()
-        if values.size == 1 or np.sum(places == top) < 3 or shares[top] < _MANY_TIES:
+        mode = shares.argmax()
+        if values.size == 1 or np.sum(places == mode) < _FEWEST_TIES or shares[mode] < _MANY_TIES:
             return
         if isinstance(self.alpha, str) or self.alpha < self._span(data).top:
             warn(
-                f"{type(self).__name__} selected nothing, but {shares[top]:.0%} of the responses "
-                f"tie at {values[top]:g}, and ties can hide a signal from the rank loss. Try "
+                f"{type(self).__name__} selected nothing, but {shares[mode]:.0%} of the responses "
+                f"tie at {values[mode]:g}, and ties can hide a signal from the rank loss. Try "
                 "AutoRegressor (the method auto), or for counts AORegressor(family='poisson')."
             )
 
     def _warn_of_shift(self, data: Standardised) -> None:
         e = data.y - data.raw.X @ self.coef_
-        shift, spread = medians(e, data.weights).mean(), typical_deviation(e, data.weights)
-        # Chance moves a median by about 2/√n typical deviations, and rounding a perfect fit's.
-        chance = max(1.0, 8 / np.sqrt(data.size)) * spread
-        if abs(shift) > chance and abs(shift) > 1e-4 * np.median(np.abs(data.y)):
+        shift = medians(e, data.weights).mean()
+        spread = typical_deviation(e, data.weights)
+        chance = max(1.0, _CHANCE_SHIFT / np.sqrt(data.size)) * spread
+        rounding = _ROUNDING_SHIFT * np.median(np.abs(data.y))
+        if abs(shift) > max(chance, rounding):
             warn(
                 f"The median residual of {type(self).__name__} is {shift:.3g}, not zero. The rank "
                 "loss cannot see a shift, so the slopes do not make up for a missing intercept, "
@@ -123,7 +134,8 @@ def factors(model: RankModel, data: Standardised) -> Floats:
 def pivotal_alpha(model: RankModel, data: Standardised) -> float:
     """Return the tuning-free level λ*."""
     if "pivot" not in data.memo:
-        w, rng = factors(model, data), require.generator(model.random_state)
+        w = factors(model, data)
+        rng = require.generator(model.random_state)
         data.memo["pivot"] = gradient_quantile(
             data.X, data.weights, w, 1 - model.alpha0, model.times, rng
         )
@@ -136,7 +148,8 @@ def solve_each(model: RankModel, data: Standardised, penalties: Iterable[Floats]
     if model.solver == "exact" and not model.incomplete:
         fits = exact.solve_each(problem, penalties, model.tol, model.max_iter)
     else:
-        rng, descend = require.generator(model.random_state), model.solver == "qicd"
+        rng = require.generator(model.random_state)
+        descend = model.solver == "qicd"
         chosen = pairs.draw_pairs(data.weights, _pairs_wanted(model, data), rng)
         fits = pairs.solve_each(problem, penalties, chosen, descend, model.tol, model.max_iter)
     if not model.fit_intercept:
@@ -149,7 +162,10 @@ def _pairs_wanted(model: RankModel, problem: Problem) -> int | None:
 
 
 def _median_residuals(data: Standardised, coefs: Floats) -> Floats:
-    X, on = data.X, np.flatnonzero(coefs.any(axis=0))
-    if 5 * on.size < X.shape[1]:
-        X, coefs = X[:, on], coefs[:, on]
-    return np.array([medians(data.y - X @ coef, data.weights) for coef in coefs]).sum(axis=1) / 2
+    X = data.X
+    on = np.flatnonzero(coefs.any(axis=0))
+    if on.size / X.shape[1] < _FEW_COLUMNS:
+        X = X[:, on]
+        coefs = coefs[:, on]
+    ends = np.array([medians(data.y - X @ coef, data.weights) for coef in coefs])
+    return ends.sum(axis=1) / 2  # midway between the least and the greatest median

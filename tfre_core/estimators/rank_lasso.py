@@ -4,9 +4,10 @@ import numpy as np
 
 from .._types import Floats
 from ..solvers.rank import approximate
+from .method import Fits
 from .problem import Standardised
 from .rank import RankModel, factors, pivotal_alpha, rank_problem, solve_each
-from .tuning import Choice, Fits
+from .tuning import Choice
 
 
 class RankLasso(RankModel):
@@ -68,14 +69,13 @@ class RankLasso(RankModel):
         w = factors(self, data)
         if alphas.size == 1:
             return solve_each(self, data, [alphas[0] * w])
-        falling = np.argsort(-alphas)
-        fits = solve_each(self, data, (alpha * w for alpha in alphas[falling]))
-        return fits.take(np.argsort(falling))
+        order = np.argsort(-alphas)
+        fits = solve_each(self, data, (alpha * w for alpha in alphas[order]))
+        return fits.take(np.argsort(order))
 
     def _sketch(self, data: Standardised, alphas: Floats) -> Fits:
         if self.solver != "exact" or self.incomplete:
             return self._solve(data, alphas)
-        problem, w = rank_problem(self, data), factors(self, data)
-        coefs, intercepts = approximate.solve_path(problem, w, alphas)
-        no_claim = np.zeros(alphas.size)
-        return Fits(coefs, no_claim, no_claim.astype(int), intercepts * self.fit_intercept)
+        w = factors(self, data)
+        coefs, intercepts = approximate.solve_path(rank_problem(self, data), w, alphas)
+        return Fits.approximate(coefs, intercepts if self.fit_intercept else None)

@@ -11,10 +11,11 @@ from .._support import require
 from .._types import Floats
 from ..solvers.redistribution import minimum_norm, solve_grid
 from .base import Regressor
-from .folds import cross_validate, make_folds
+from .folds import fold_weights, make_folds, map_folds
 from .path import Path
 from .problem import Problem, Standardised
 from .rules import first_minimum
+from .tuning import falling
 
 _L1_RATIOS = np.linspace(1, 0, 5)
 _THRESHOLDS = np.linspace(1, 0, 21)
@@ -27,7 +28,7 @@ def _grid(name: str, value: object, default: Floats) -> Floats:
         return default if isinstance(value, str) else np.array([value], float)
     values = require.nonnegative_list(name, value)
     require.number(name, float(values.max()), at_least=0, at_most=1)
-    return np.unique(values)[::-1]
+    return falling(values)
 
 
 @dataclass(eq=False, repr=False)
@@ -97,10 +98,13 @@ class RedistributedElasticNet(Regressor):
         self, data: Standardised, ratios: Floats, thresholds: Floats
     ) -> tuple[Floats, Floats]:
         """Return the coefficients and the kept set at every pair, from one least-squares fit."""
-        on, shape = data.X.any(axis=0), (ratios.size, thresholds.size, data.X.shape[1])
-        coefs, kept = np.zeros(shape), np.zeros(shape, bool)
+        shape = (ratios.size, thresholds.size, data.X.shape[1])
+        coefs = np.zeros(shape)
+        kept = np.zeros(shape, bool)
+        on = data.X.any(axis=0)
         if on.any() and data.y.any():
-            X, unit = data.X[:, on], data.y_scale if self.standardize else 1.0
+            X = data.X[:, on]
+            unit = data.y_scale if self.standardize else 1.0
             start = minimum_norm(X, data.y / unit)
             coefs[..., on], kept[..., on] = solve_grid(
                 X, start, ratios, thresholds, self.correction
@@ -109,41 +113,53 @@ class RedistributedElasticNet(Regressor):
         return coefs, kept
 
     def _cross_validate(self, data: Standardised, ratios: Floats, thresholds: Floats) -> Floats:
-        def squares(train: Problem, test: Problem) -> tuple[Floats, float]:
-            part = self._standardise(train)
-            coefs = self._solve(part, ratios, thresholds)[0]
-            fitted = part.fitted(coefs.reshape(-1, coefs.shape[2]), test.X).reshape(
-                *coefs.shape[:2], -1
-            )
-            return ((test.y - part.y_offset - fitted) / data.y_scale) ** 2, 0.0
+        """Return the mean squared error of each repeat at every pair."""
 
-        rng, errors = require.generator(self.random_state), []
-        for _repeat in range(self.n_repeats if isinstance(self.cv, Integral) else 1):
-            means, sizes, _ = cross_validate(data.raw, make_folds(self.cv, data.raw, rng), squares)
-            errors.append(np.average(means, axis=0, weights=sizes))
+        def fold_errors(train: Problem, test: Problem) -> Floats:
+            part = self._standardise(train)
+            coefs, _ = self._solve(part, ratios, thresholds)
+            fitted = part.fitted(coefs.reshape(-1, coefs.shape[2]), test.X)
+            fitted = fitted.reshape(ratios.size, thresholds.size, -1)
+            return test.mean(((test.y - part.y_offset - fitted) / data.y_scale) ** 2)
+
+        rng = require.generator(self.random_state)
+        repeats = self.n_repeats if isinstance(self.cv, Integral) else 1
+        errors = []
+        for _ in range(repeats):
+            folds = make_folds(self.cv, data.raw, rng)
+            by_fold = np.array(map_folds(fold_errors, data.raw, folds))
+            errors.append(np.average(by_fold, axis=0, weights=fold_weights(data.raw, folds)))
         return np.array(errors)
 
-    def _select(self, errors: Floats) -> int:
-        """Return the flat position of the chosen pair."""
+    def _select(self, errors: Floats) -> tuple[int, int]:
+        """Return the positions of the chosen ratio and of the chosen threshold."""
         repeats = errors.reshape(len(errors), -1)
         scores = repeats.mean(axis=0)
         if self.selection == "mode":
             votes = np.bincount([first_minimum(row) for row in repeats], minlength=scores.size)
             scores[votes < votes.max()] = np.inf
-        return first_minimum(scores)
+        return divmod(first_minimum(scores), errors.shape[2])
 
     def _fit(self, data: Standardised) -> float:
         ratios = _grid("l1_ratio", self.l1_ratio, _L1_RATIOS)
         thresholds = _grid("threshold", self.threshold, _THRESHOLDS)
-        errors, i, k = None, 0, 0
-        if ratios.size * thresholds.size > 1:
+        errors = None
+        ratio = ratios[0]
+        threshold = thresholds[0]
+        if ratios.size > 1 or thresholds.size > 1:
             errors = self._cross_validate(data, ratios, thresholds)
-            i, k = divmod(self._select(errors), thresholds.size)
-        coefs, kept = self._solve(data, ratios[[i]], thresholds[[k]])
+            i, k = self._select(errors)
+            ratio = ratios[i]
+            threshold = thresholds[k]
+        coefs, kept = self._solve(data, np.array([ratio]), np.array([threshold]))
         self._store(data, coefs[0, 0], 0.0)
-        self.l1_ratio_, self.threshold_ = float(ratios[i]), float(thresholds[k])
-        self.alpha_, self.n_iter_, self.kept_ = self.threshold_, 1, kept[0, 0]
-        self.l1_ratios_, self.thresholds_ = ratios.copy(), thresholds.copy()
+        self.l1_ratio_ = float(ratio)
+        self.threshold_ = float(threshold)
+        self.alpha_ = self.threshold_
+        self.n_iter_ = 1
+        self.kept_ = kept[0, 0]
+        self.l1_ratios_ = ratios.copy()
+        self.thresholds_ = thresholds.copy()
         self.cv_errors_ = errors
         return 0.0
 
@@ -164,7 +180,8 @@ class RedistributedElasticNet(Regressor):
         grid = _THRESHOLDS.copy() if alphas is None else require.nonnegative_list("alphas", alphas)
         require.number("alphas", float(grid.max()), at_least=0, at_most=1)
         if ratios.size > 1:
-            errors = self._cross_validate(data, ratios, grid)
-            ratios = ratios[[self._select(errors) // grid.size]]
-        coefs, intercepts = data.to_user_units(self._solve(data, ratios, grid)[0][0], np.zeros(1))
+            i, _ = self._select(self._cross_validate(data, ratios, grid))
+            ratios = ratios[[i]]
+        scaled_coefs, _ = self._solve(data, ratios, grid)
+        coefs, intercepts = data.to_user_units(scaled_coefs[0], np.zeros(1))
         return Path(grid, coefs, intercepts, None, data.names, data.scales)

@@ -3,6 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._support import require
 from .._types import Floats
@@ -11,9 +12,12 @@ from ..solvers.least_squares import solve_path, unpenalised
 from ..solvers.results import Solutions
 from .base import Regressor, warn
 from .least_squares import span
+from .method import Span
 from .path import PathModel
 from .problem import Standardised
-from .tuning import Choice, Span, by_size
+from .tuning import Choice, by_size
+
+_LOG_DEPTH = 3e-3  # the grid of a logarithmic penalty falls at least to this share of its top
 
 
 @dataclass(eq=False, repr=False)
@@ -55,12 +59,14 @@ class SizedModel(Regressor, PathModel):
 def logarithmic_span(data: Standardised, lasso: Span, after_lasso: bool) -> Span:
     """Return the span of α Σ log|βⱼ|, which may start from a lasso at the same α."""
     # A fixed point has α|A| = (Xβ)ᵀe/n, which is at most a quarter of ‖y‖²/n.
-    bound = data.y_scale**2 / 4
-    return Span(min(bound, lasso.top) if after_lasso else bound, min(lasso.depth, 3e-3))
+    top = data.y_scale**2 / 4
+    if after_lasso:
+        top = min(top, lasso.top)
+    return Span(top, min(lasso.depth, _LOG_DEPTH))
 
 
-def refit(data: Standardised, coef: Floats) -> Floats:
-    """Return the least-squares estimate on the support of ``coef``."""
-    on, refitted = coef != 0, np.zeros(coef.size)
-    refitted[on] = unpenalised(data.X[:, on], data.y)
-    return refitted
+def refit(data: Standardised, support: NDArray[np.bool_]) -> Floats:
+    """Return the least-squares estimate on the marked columns, and zeros for the rest."""
+    coef = np.zeros(support.size)
+    coef[support] = unpenalised(data.X[:, support], data.y)
+    return coef

@@ -13,16 +13,20 @@ from ..solvers.rank import exact
 from ..solvers.rank.outliers import narrowed_residuals, typical_deviation
 from ..solvers.rank.permutahedron import Rows, dispersion
 from .base import warn_of_end
+from .method import Fits
 from .path import as_path
 from .problem import Standardised
 from .rank import RankModel, factors, pivotal_alpha, rank_problem, solve_each
 from .rank_lasso import RankLasso
-from .tuning import Fits
+from .tuning import falling
 
 KINDS = {"scad": reweighted.SCAD, "mcp": reweighted.MCP}
 DEFAULT_ETAS = np.geomspace(1.5, 0.7, 12)  # in units of λ*
 NORMAL_MAD = 0.6745  # the median of |N(0, 1)|
 _TIE = 1e-7  # HBICs that differ by less than the solver's error tie
+_PERFECT = 1e-7  # the share of the empty model's loss below which all fits are equally good
+_LEAST_SCALE = 1e-12  # of the residuals, over the largest coefficient
+_TINY = 1e-300  # stands for zero in a divisor or a logarithm
 
 
 @dataclass(eq=False, repr=False)
@@ -97,37 +101,57 @@ class TFRE(RankModel):
 
     def _solve(self, data: Standardised, alphas: Floats) -> Fits:
         """Run both stages from each first-stage level."""
-        rows = []
-        for alpha in alphas:
-            fit = solve_each(self, data, [alpha * factors(self, data)])
-            if self.second_stage != "none":
-                second = _second_stage(self, data, fit.coefs[0])
-                gap = np.maximum(fit.gaps, second.fits.gaps.max())
-                fit = second.fits.take([second.best])._replace(gaps=gap)
-            rows.append(fit.take([0]))
-        return Fits(*map(np.concatenate, zip(*rows, strict=True)))
+        each = [self._both_stages(data, alpha) for alpha in alphas]
+        return Fits(
+            np.concatenate([fit.coefs for fit in each]),
+            np.concatenate([fit.gaps for fit in each]),
+            np.concatenate([fit.n_iter for fit in each]),
+            np.concatenate([fit.offsets() for fit in each]),
+        )
+
+    def _both_stages(self, data: Standardised, alpha: float) -> Fits:
+        """Return the one fit that is chosen, with the largest gap on the way to it."""
+        first = solve_each(self, data, [alpha * factors(self, data)])
+        if self.second_stage == "none":
+            return first
+        second = _second_stage(self, data, first.coefs[0])
+        gaps = np.maximum(first.gaps, second.fits.gaps.max())
+        return second.fits.take([second.best])._replace(gaps=gaps)
 
     def _fit(self, data: Standardised) -> float:
         first = RankLasso(**{name: getattr(self, name) for name in RankLasso._get_param_names()})
         shortfall = first._fit(data)
         start = first.coef_ * data.scales
         scale, etas, fits, hbic, best = _second_stage(self, data, start)
-        if etas.size:
-            self._store(data, fits.coefs[best], fits.offsets()[best])
-            self.eta_: float | None = float(etas[best])
-            self.dual_gap_, self.n_iter_ = float(fits.gaps[best]), int(fits.n_iter[best])
-        else:
+        if self.second_stage == "none":
             self._store(data, start, float(first.intercept_ + first.coef_ @ data.offsets))
-            self.eta_, self.dual_gap_, self.n_iter_ = None, first.dual_gap_, first.n_iter_
-        self.first_stage_, self.alpha_, self.scale_ = first, first.alpha_, scale
-        self.etas_, self.hbic_, self.eta_path_ = etas, hbic, as_path(data, etas, fits, True)
+            self.eta_: float | None = None
+            self.dual_gap_ = first.dual_gap_
+            self.n_iter_ = first.n_iter_
+        else:
+            self._store(data, fits.coefs[best], fits.offsets()[best])
+            self.eta_ = float(etas[best])
+            self.dual_gap_ = float(fits.gaps[best])
+            self.n_iter_ = int(fits.n_iter[best])
+        self.first_stage_ = first
+        self.alpha_ = first.alpha_
+        self.scale_ = scale
+        self.etas_ = etas
+        self.hbic_ = hbic
+        self.eta_path_ = as_path(data, etas, fits, convex=True)
         self.model_sizes_ = np.count_nonzero(fits.coefs, axis=1)
         # An end of the default grid is meant to make the choice, so it draws no warning.
         if self.eta_list is not None and etas.size > 1:
-            falls = best == etas.size - 1 and etas[-1] > 0
-            rises = best == 0 and hbic[0] < hbic[1] - _TIE and self.coef_.any()
-            warn_of_end(self, "lowest" if falls else "highest" if rises else None, "eta_list")
+            warn_of_end(self, self._end_reached(best), "Give eta_list a list that goes further.")
         return float(np.max([shortfall, *fits.gaps]))
+
+    def _end_reached(self, best: int) -> str | None:
+        """Name the end of the list of η that made the choice, if one beyond it could be better."""
+        if best == self.etas_.size - 1 and self.etas_[-1] > 0:
+            return "lowest"
+        if best == 0 and self.hbic_[0] < self.hbic_[1] - _TIE and self.coef_.any():
+            return "highest"
+        return None
 
 
 class _SecondStage(NamedTuple):
@@ -140,42 +164,42 @@ class _SecondStage(NamedTuple):
 
 def _second_stage(model: TFRE, data: Standardised, start: Floats) -> _SecondStage:
     """Refit at each η with the slopes at the first stage's coefficients, and choose by HBIC."""
-    scale = (
-        typical_deviation(data.y - data.X @ start, data.weights) / NORMAL_MAD
-        if model.standardize
-        else 1.0
-    )
+    scale = 1.0
+    if model.standardize:
+        scale = typical_deviation(data.y - data.X @ start, data.weights) / NORMAL_MAD
     if model.second_stage == "none":
-        none = np.empty(0)
-        return _SecondStage(scale, none, Fits(start[None][:0], none, none.astype(int)), none, 0)
+        no_fits = Fits(np.empty((0, start.size)), np.empty(0), np.empty(0, int))
+        return _SecondStage(scale, np.empty(0), no_fits, np.empty(0), 0)
     if model.eta_list is None:
         etas = DEFAULT_ETAS * pivotal_alpha(model, data)
     else:
-        etas = np.unique(require.nonnegative_list("eta_list", model.eta_list))[::-1].copy()
-    sizes = np.abs(start) / max(scale, 1e-12 * np.abs(start).max(), 1e-300)
-    concave, w = reweighted.Concave(KINDS[model.second_stage], float(model.a)), factors(model, data)
-    slopes = (reweighted.slopes(concave, eta, sizes) for eta in etas)
-    fits = solve_each(model, data, (w * slope for slope in slopes))
-    counts = np.count_nonzero(fits.coefs, axis=1)
+        etas = falling(require.nonnegative_list("eta_list", model.eta_list))
+    magnitudes = np.abs(start) / max(scale, _LEAST_SCALE * np.abs(start).max(), _TINY)
+    concave = reweighted.Concave(KINDS[model.second_stage], float(model.a))
+    w = factors(model, data)
+    penalties = (w * reweighted.slopes(concave, eta, magnitudes) for eta in etas)
+    fits = solve_each(model, data, penalties)
+    sizes = np.count_nonzero(fits.coefs, axis=1)
     if model.hbic == "package":
-        hbic, ties = _by_hbic(data, fits.coefs, counts, model.const_hbic)
+        hbic, ties = _by_hbic(data, fits.coefs, sizes, model.const_hbic)
         return _SecondStage(scale, etas, fits, hbic, ties[0])
     refits, gaps = _refits(model, data, fits.coefs)
-    hbic, ties = _by_hbic(data, refits, counts, 1)
-    return _SecondStage(
-        scale, etas, fits._replace(gaps=np.maximum(fits.gaps, gaps)), hbic, ties[-1]
-    )
+    fits = fits._replace(gaps=np.maximum(fits.gaps, gaps))
+    hbic, ties = _by_hbic(data, refits, sizes, const_hbic=1)
+    return _SecondStage(scale, etas, fits, hbic, ties[-1])
 
 
 def _refits(model: TFRE, data: Standardised, coefs: Floats) -> tuple[Floats, Floats]:
     """Return the unpenalised fit on each row's support, and its gap."""
     supports, which = np.unique(coefs != 0, axis=0, return_inverse=True)
-    refits, gaps = np.zeros(supports.shape), np.zeros(len(supports))
+    refits = np.zeros(supports.shape)
+    gaps = np.zeros(len(supports))
     for k in np.flatnonzero(supports.any(axis=1)):
         on = np.flatnonzero(supports[k])
         problem = rank_problem(model, data)._replace(X=data.X[:, on])
         fit = exact.solve_each(problem, [np.zeros(on.size)], model.tol, model.max_iter)
-        refits[k, on], gaps[k] = fit.coefs[0], fit.gaps[0]
+        refits[k, on] = fit.coefs[0]
+        gaps[k] = fit.gaps[0]
     return refits[which.ravel()], gaps[which.ravel()]
 
 
@@ -183,14 +207,15 @@ def _by_hbic(
     data: Standardised, coefs: Floats, sizes: Ints, const_hbic: float
 ) -> tuple[Floats, list[int]]:
     """Return the HBIC of each fit, and the positions of the best of those under the cap."""
-    n, p = data.size, data.X.shape[1]
+    n = data.size
+    p = data.X.shape[1]
     y, residuals = narrowed_residuals(data.y, coefs @ data.X.T)
     rows = Rows.of(data.weights)
-    # Below the solver's accuracy, all perfect fits are equally good.
-    floor = max(1e-7 * dispersion(y, rows), 1e-300)
+    floor = max(_PERFECT * dispersion(y, rows), _TINY)
     losses = np.maximum([dispersion(e, rows) for e in residuals], floor)
-    price = np.log(np.log(max(n, 3))) * np.log(p) / (n * const_hbic)
+    log_n = np.log(max(n, 3))  # so that its own logarithm is positive
+    price = np.log(log_n) * np.log(p) / (n * const_hbic)
     hbic = np.log(losses) + np.log(max(n * (n - 1), 1)) + price * sizes
-    cap = max(n / np.log(max(n, 3)) if p > n / 2 else p, sizes.min())
-    excess = np.where(sizes <= cap, hbic, np.inf)
-    return hbic, np.flatnonzero(excess <= excess.min() + _TIE).tolist()
+    cap = n / log_n if p > n / 2 else p
+    eligible = np.where(sizes <= max(cap, sizes.min()), hbic, np.inf)
+    return hbic, np.flatnonzero(eligible <= eligible.min() + _TIE).tolist()

@@ -1,6 +1,5 @@
-"""Choose the penalty level of any method on any problem: by a rule, or for a model's size."""
+"""Search a grid for the penalty level of any method: by a scorer, or for a model's size."""
 
-from collections.abc import Callable
 from numbers import Integral
 from typing import NamedTuple
 
@@ -10,66 +9,19 @@ from scipy import sparse
 
 from .._support import require
 from .._types import Floats, Ints
-from .folds import Folds, cross_validate
-from .problem import Problem, Standardised
-from .rules import (
-    CRITERIA,
-    Tuning,
-    by_criterion,
-    by_cross_validation,
-    dips_near_end,
-    first_minimum,
-    has_turned,
-    still_falls,
-)
+from .method import Method
+from .problem import Standardised
+from .rules import Tuning, dips_near_end, first_minimum, has_turned, still_falls
+from .scorers import CrossValidation, Scorer
 
 _EXTENSIONS = 4  # how often a grid of our own may grow downwards, each time by half its length
 _STAGE = 10  # levels that are tried at a time on a large sparse problem
 _LARGE = 1000  # rows and columns from which it is large
 
-
-class Fits(NamedTuple):
-    """What a method returns on the engine's scale, one row or entry per α.
-
-    ``gaps`` is what must not exceed ``tol``: the duality gap or, without convexity, the distance
-    from a fixed point.
-    """
-
-    coefs: Floats
-    gaps: Floats
-    n_iter: Ints
-    intercepts: Floats | None = None
-
-    def offsets(self) -> Floats:
-        """Return the intercepts, which centring has already settled if there are none."""
-        return np.zeros(self.gaps.size) if self.intercepts is None else self.intercepts
-
-    def take(self, rows: Ints | list[int]) -> "Fits":
-        """Return some of the fits."""
-        return Fits(self.coefs[rows], self.gaps[rows], self.n_iter[rows], self.offsets()[rows])
-
-
-class Span(NamedTuple):
-    """The α at which a model is as good as empty, and the share of it at which a grid ends."""
-
-    top: float
-    depth: float
-
-
-class Method(NamedTuple):
-    """All that tuning needs to know of a method.
-
-    ``sketch`` solves along a falling grid well enough for a fold. ``loss`` takes y and rows of
-    predictors.
-    """
-
-    standardise: Callable[[Problem], Standardised]
-    solve: Callable[[Standardised, Floats], Fits]
-    sketch: Callable[[Standardised, Floats], Fits]
-    span: Callable[[Standardised], Span]
-    loss: Callable[[Floats, Floats], Floats]
-    degrees_of_freedom: Callable[[Standardised, Floats, Floats], Floats]
-    jagged: bool = False  # whether its curve of errors has many small dips
+_REFINEMENTS = 5  # how often the search for a size may add levels
+_NEARBY = 2  # features by which a model may miss that size, and still have levels added beside it
+_BETWEEN = np.arange(1, 8) / 8  # where levels are added between two neighbours
+_BELOW = np.geomspace(0.9, 0.01, 30)  # and below the grid, as shares of its lowest
 
 
 class Choice(NamedTuple):
@@ -86,6 +38,11 @@ class Choice(NamedTuple):
         return 0.0 if self.tuning is None else self.tuning.scores.min()
 
 
+def falling(levels: Floats) -> Floats:
+    """Return the distinct levels from the largest down."""
+    return np.unique(levels)[::-1].copy()
+
+
 def make_grid(method: Method, data: Standardised, alphas: int | ArrayLike) -> Floats:
     """Return the given levels, or that many from the empty model downwards."""
     if not isinstance(alphas, Integral):
@@ -96,53 +53,41 @@ def make_grid(method: Method, data: Standardised, alphas: int | ArrayLike) -> Fl
     return (top or 1.0) * np.geomspace(1.0, depth, int(alphas))
 
 
-def by_rule(
-    method: Method, data: Standardised, alphas: int | ArrayLike, rule: str, folds: Folds
-) -> Choice:
-    """Choose by cross-validation or a criterion, and lengthen a grid of our own as needed.
+def by_score(scorer: Scorer, alphas: int | ArrayLike) -> Choice:
+    """Choose among the given levels, or on a grid of our own with that many to begin with."""
+    grid = falling(make_grid(scorer.method, scorer.data, alphas))
+    if not isinstance(alphas, Integral):
+        return _choice(scorer, scorer.add(grid))
+    tuning = _score_in_stages(scorer, grid) if _stages_pay(scorer) else scorer.add(grid)
+    choice = _choice(scorer, tuning)
+    steps = grid[1 : 1 + grid.size // 2] / grid[0]
+    for _ in range(_EXTENSIONS):
+        may_fall = choice.end == "lowest" or (scorer.method.jagged and dips_near_end(tuning))
+        if not may_fall:
+            break
+        tuning = scorer.add(tuning.alphas[-1] * steps)
+        choice = _choice(scorer, tuning)
+    return choice
 
-    On large sparse data the low levels cost far more than the rest, so our own grid is tried in
-    stages, and ends once the folds' error has clearly turned upwards.
-    """
-    grid = np.unique(make_grid(method, data, alphas))[::-1].copy()
-    steps = grid[1 : 1 + grid.size // 2] / (grid[0] or 1.0)
-    # Squared errors in extreme units would overflow; only their order matters to the choice.
-    size = np.abs(data.y).max()
-    unit = size if size > 1e100 or 0 < size < 1e-100 else 1.0
 
-    def losses(train: Problem, test: Problem) -> tuple[Floats, float]:
-        part = method.standardise(train)
-        fits = method.sketch(part, levels)
-        predictors = part.fitted(fits.coefs, test.X) + fits.offsets()[:, None]
-        return method.loss((test.y - part.y_offset) / unit, predictors / unit), fits.gaps.max()
+def _stages_pay(scorer: Scorer) -> bool:
+    """In the folds of large sparse data, the low levels cost far more than the rest."""
+    X = scorer.data.raw.X
+    return isinstance(scorer, CrossValidation) and sparse.issparse(X) and min(X.shape) > _LARGE
 
-    own, large = (
-        isinstance(alphas, Integral),
-        sparse.issparse(data.raw.X) and min(data.X.shape) > _LARGE,
-    )
-    stage = _STAGE if own and large and rule not in CRITERIA else grid.size
-    levels, *waiting = np.split(grid, range(stage, grid.size, stage))
-    grid, tables, gaps, extensions = levels, [], [], _EXTENSIONS * own
-    while True:
-        if rule in CRITERIA:
-            fits = method.solve(data, levels)
-            coefs, gap = fits.coefs, fits.gaps.max()
-            mse = method.loss(data.y / unit, coefs @ data.X.T / unit).mean(axis=1)
-            tables.append(np.array([mse, method.degrees_of_freedom(data, levels, coefs)]))
-            tuning = by_criterion(rule, grid, np.hstack(tables), data.raw.size, data.X.shape[1])
-        else:
-            table, sizes, gap = cross_validate(data.raw, folds, losses)
-            tables.append(table)
-            tuning = by_cross_validation(rule, grid, np.hstack(tables), sizes)
-        gaps.append(gap)
-        if waiting and not has_turned(tuning.scores, stage):
-            levels = waiting.pop(0)
-        else:
-            end = _end_reached(method, data, tuning)
-            if not (extensions and (end == "lowest" or (method.jagged and dips_near_end(tuning)))):
-                return Choice(grid[: tuning.index + 1], tuning, np.max(gaps), end)
-            levels, extensions = grid[-1] * steps, extensions - 1
-        grid = np.concatenate([grid, levels])
+
+def _score_in_stages(scorer: Scorer, grid: Floats) -> Tuning:
+    """Score a few levels at a time, until the error has clearly turned upwards."""
+    for start in range(0, grid.size, _STAGE):
+        tuning = scorer.add(grid[start : start + _STAGE])
+        if has_turned(tuning.scores, _STAGE):
+            break
+    return tuning
+
+
+def _choice(scorer: Scorer, tuning: Tuning) -> Choice:
+    end = _end_reached(scorer.method, scorer.data, tuning)
+    return Choice(tuning.alphas[: tuning.index + 1], tuning, scorer.shortfall, end)
 
 
 def _end_reached(method: Method, data: Standardised, tuning: Tuning) -> str | None:
@@ -164,21 +109,30 @@ def by_size(
     method: Method, data: Standardised, alphas: int | ArrayLike, wanted: int
 ) -> tuple[Choice, int]:
     """Choose the best fit among those nearest in size to the wanted one, and return its size."""
-    grid = np.unique(make_grid(method, data, alphas))[::-1]
-    for attempt in range(6):
+    grid = falling(make_grid(method, data, alphas))
+    for attempt in range(_REFINEMENTS + 1):
         coefs = method.solve(data, grid).coefs
         sizes = np.count_nonzero(coefs, axis=1)
-        passes = np.diff(sizes > wanted)
-        if attempt == 0 and passes.any():  # the size is not monotone, so look nearby too
-            passes |= np.abs(sizes[1:] - wanted) <= 2
-        finer = [
-            grid[k] + (grid[k + 1] - grid[k]) * np.arange(1, 8) / 8 for k in np.flatnonzero(passes)
-        ]
-        if not finer and attempt < 4:
-            finer = [grid[-1] * np.geomspace(0.9, 0.01, 30)]
-        if wanted in sizes or attempt == 5 or not finer:
+        if wanted in sizes or attempt == _REFINEMENTS:
             break
-        grid = np.unique(np.concatenate([grid, *finer]))[::-1]
+        more = _levels_between(grid, sizes, wanted, nearby=attempt == 0)
+        if not more.size:
+            if attempt == _REFINEMENTS - 1:  # no attempt would be left to refine lower levels
+                break
+            more = grid[-1] * _BELOW
+        grid = falling(np.concatenate([grid, more]))
     losses = np.mean(((data.y - coefs @ data.X.T) / data.y_scale) ** 2, axis=1)
-    best = np.lexsort((losses, np.abs(sizes - wanted)))[0]
+    misses = np.abs(sizes - wanted)
+    best = np.lexsort((losses, misses))[0]  # the least miss, and then the least loss
     return Choice(grid[: best + 1]), int(sizes[best])
+
+
+def _levels_between(grid: Floats, sizes: Ints, wanted: int, nearby: bool) -> Floats:
+    """Return new levels between the neighbours whose sizes lie on either side of the wanted one."""
+    too_large = sizes > wanted
+    refine = too_large[:-1] != too_large[1:]
+    if nearby and refine.any():  # the size is not monotone in α
+        refine |= np.abs(sizes[1:] - wanted) <= _NEARBY
+    upper = grid[:-1][refine, None]
+    lower = grid[1:][refine, None]
+    return (upper + (lower - upper) * _BETWEEN).ravel()

@@ -13,7 +13,7 @@ from .._support import require
 from .._support.suggest import nearest, some
 from .._terminal import terminal
 from .._types import Floats
-from ..estimators.rank_lasso import RankLasso
+from ..estimators.problem import read_problem
 from ..solvers.centred import dense
 from ..solvers.rank.outliers import typical_deviation
 from ._controls import Controls
@@ -77,39 +77,48 @@ def rank_intervals(
     [True, False]
     """
     require.number("level", level, above=0, below=1)
-    data = RankLasso(random_state=random_state)._read(X, y, None)
-    names, rng = data.names, require.generator(random_state)
+    require.seed(random_state)
+    data = read_problem(X, y).standardised(centre=True, scale=True)
+    rng = require.generator(random_state)
+    names = data.names
     wanted = _positions(features, names)
     if data.y.size < _FEWEST or not np.ptp(data.y):
         raise ValueError(f"Intervals need at least {_FEWEST} rows, and a response that varies.")
     unit = typical_deviation(data.y, data.weights)
     response = (_spread_ties(data.y, rng) - np.median(data.y)) / unit
-    controls, rows = Controls(dense(data.X), response, rng), []
+    controls = Controls(dense(data.X), response, rng)
     share = flattening(controls)
+    rows = []
     for j in tqdm(wanted, "intervals", file=terminal(), leave=False, disable=None, delay=2):
-        if (direction := controls.direction(j)) is None:
+        direction = controls.direction(j)
+        if direction is None:
             rows.append([np.nan, -np.inf, np.inf, 1.0])
         else:
-            *ends, p_value = invert(controls, j, direction, level, share)
-            rows.append([*(np.array(ends) * unit / data.scales[j]), p_value])
+            estimate, low, high, p_value = invert(controls, j, direction, level, share)
+            in_units = np.array([estimate, low, high]) * unit / data.scales[j]
+            rows.append([*in_units, p_value])
     index = pd.Index([names[j] for j in wanted], name="feature")
     found = pd.DataFrame(rows, index, ["estimate", "low", "high", "p_value"], float)
-    lost, wide = found["estimate"].isna(), np.isinf(found["high"] - found["low"])
-    for which, cause in (
-        (lost, "The data cannot separate these from other features, or from a constant"),
-        (wide & ~lost, "Too few rows bear on these features"),
-    ):
-        if which.any():
-            listed = some(list(index[which]))
-            warnings.warn(f"{cause}, so their intervals are unbounded: {listed}.", stacklevel=2)
+    lost = found["estimate"].isna()
+    unbounded = np.isinf(found["high"] - found["low"])
+    _warn_of(index[lost], "The data cannot separate these from other features, or from a constant")
+    _warn_of(index[unbounded & ~lost], "Too few rows bear on these features")
     return found
+
+
+def _warn_of(unbounded: pd.Index, cause: str) -> None:
+    if unbounded.size:
+        message = f"{cause}, so their intervals are unbounded: {some(unbounded)}."
+        warnings.warn(message, stacklevel=3)
 
 
 def _positions(features: Any, names: list[str]) -> list[int]:
     if features is None:
         return list(range(len(names)))
+    if np.isscalar(features):
+        features = [features]
     positions = []
-    for feature in [features] if np.isscalar(features) else features:
+    for feature in features:
         if isinstance(feature, str):
             if feature not in names:
                 raise ValueError(f"There is no feature {feature!r}. {nearest(feature, names)}")
@@ -126,7 +135,8 @@ def _positions(features: Any, names: list[str]) -> list[int]:
 def _spread_ties(y: Floats, rng: np.random.Generator) -> Floats:
     """Tied responses make the statistic jump at zero, which would shrink an interval to a point."""
     values, counts = np.unique(y, return_counts=True)
-    if counts @ (counts - 1.0) <= _MANY_TIES * y.size * (y.size - 1):
+    tied_pairs = counts @ (counts - 1.0)
+    if tied_pairs <= _MANY_TIES * y.size * (y.size - 1):
         return y
     warnings.warn(
         f"Many responses tie, {counts.max() / y.size:.0%} of them at {values[counts.argmax()]:g}. "

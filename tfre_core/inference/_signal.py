@@ -7,9 +7,12 @@ from numpy.typing import ArrayLike
 from scipy.stats import rankdata
 
 from .._support import require
-from ..estimators.rank_lasso import RankLasso
+from ..estimators.problem import read_problem
 
-_SHUFFLES, _BLOCK = 1999, 100
+_SHUFFLES = 1999
+_BLOCK = 100  # shuffles at a time
+_MOST_ENTRIES = 2**24  # in a block of shuffles, or of their correlations
+_ROUNDING = 1e-10  # a shuffle that ties with the data must count, whatever the rounding
 
 
 class SignalTest(NamedTuple):
@@ -52,14 +55,19 @@ def signal_test(X: ArrayLike, y: ArrayLike, *, random_state: Any = 0) -> SignalT
     >>> signal_test(*load_prostate()).p_value
     0.0005
     """
-    data = RankLasso(random_state=random_state)._read(X, y, None)
-    n, rng = data.y.size, require.generator(random_state)
+    require.seed(random_state)
+    data = read_problem(X, y).standardised(centre=True, scale=True)
+    rng = require.generator(random_state)
+    n = data.y.size
     u = rankdata(data.y) - (n + 1) / 2
-    u /= np.sqrt(n * (u @ u)) or 1.0
-    statistic, as_large = float(np.abs(u @ data.X).max()), 1
-    block = max(1, min(_BLOCK, 2**24 // max(data.X.shape)))
+    if u.any():
+        u /= np.sqrt(n * (u @ u))
+    statistic = float(np.abs(u @ data.X).max())
+    as_large = 1  # the data count as one of the shuffles
+    block = max(1, min(_BLOCK, _MOST_ENTRIES // max(data.X.shape)))
     for start in range(0, _SHUFFLES, block):
-        shuffled = rng.permuted(np.tile(u, (min(block, _SHUFFLES - start), 1)), axis=1)
-        # A shuffle that ties with the data must count, whatever the rounding.
-        as_large += int(np.sum(np.abs(shuffled @ data.X).max(axis=1) >= statistic - 1e-10))
+        count = min(block, _SHUFFLES - start)
+        shuffled = rng.permuted(np.tile(u, (count, 1)), axis=1)
+        statistics = np.abs(shuffled @ data.X).max(axis=1)
+        as_large += int(np.sum(statistics >= statistic - _ROUNDING))
     return SignalTest(statistic, as_large / (_SHUFFLES + 1))
