@@ -115,7 +115,7 @@ def store_readers_notebook():
 
 
 def without_owner(entry):
-    return entry.replace(uid=0, gid=0, uname="", gname="", mtime=0)
+    return entry.replace(uid=0, gid=0, uname="", gname="", mtime=0, deep=False)
 
 
 def take_snapshot(commit):
