@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._types import Floats
-from .compiled import kernel
+from .compiled import interpret_as, kernel
 
 
 def root_mean_square(y: Floats) -> float:
@@ -27,3 +27,13 @@ def add_multiple(y: Floats, factor: float, x: Floats, start: int, stop: int) -> 
     """Add factor * x to y over start:stop."""
     for i in range(np.uint64(start), np.uint64(stop)):
         y[i] += factor * x[i]
+
+
+@interpret_as(dot)
+def _dot(x: Floats, y: Floats, start: int, stop: int) -> float:
+    return x[start:stop].dot(y[start:stop])
+
+
+@interpret_as(add_multiple)
+def _add_multiple(y: Floats, factor: float, x: Floats, start: int, stop: int) -> None:
+    y[start:stop] += factor * x[start:stop]

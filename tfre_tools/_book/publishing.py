@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from tfre_core.solvers import interrupts
 from tfre_tools._support.errors import UsageError
 
 # Marks a folder as our site, and lists the entries that the next build may replace.
@@ -39,12 +40,14 @@ def publish(site: Path, out: Path) -> None:
     names = sorted(entry.name for entry in site.iterdir())
     # Copying can fail, so it comes first. What follows is renames within one file system.
     with TemporaryDirectory(prefix=".tfre-", dir=out) as folder:
-        new, old = Path(folder, "new"), Path(folder, "old")
+        new = Path(folder, "new")
+        old = Path(folder, "old")
         shutil.copytree(site, new)
         old.mkdir()
-        manifest.write_text("".join(f"{name}\n" for name in names), encoding="utf-8")
-        for entry in list(out.iterdir()):
-            if entry.name in earlier or entry.name in names:
-                entry.rename(old / entry.name)
-        for name in names:
-            (new / name).rename(out / name)
+        with interrupts.deferred():
+            manifest.write_text("".join(f"{name}\n" for name in names), encoding="utf-8")
+            for entry in list(out.iterdir()):
+                if entry.name in earlier or entry.name in names:
+                    entry.rename(old / entry.name)
+            for name in names:
+                (new / name).rename(out / name)

@@ -7,6 +7,8 @@ import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from tfre_core.solvers import interrupts
+
 
 def write_whole(contents: Mapping[Path, bytes]) -> None:
     """Write every file in full under another name, and only then move them into place."""
@@ -17,8 +19,9 @@ def write_whole(contents: Mapping[Path, bytes]) -> None:
             draft.write_bytes(contents[path])
             if path.exists():
                 shutil.copymode(path, draft)
-        for path, draft in drafts.items():
-            draft.replace(path)
+        with interrupts.deferred():  # Ctrl-C must not leave a new file beside an old one
+            for path, draft in drafts.items():
+                draft.replace(path)
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
