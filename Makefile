@@ -2,7 +2,14 @@
 PYTHON ?= $(shell python3.11 -c "" 2>/dev/null && echo python3.11 || echo python3)
 VENV := .venv
 BIN := $(VENV)/bin
-READY := $(VENV)/.installed $(VENV)/.kernels
+READY := $(VENV)/.installed $(VENV)/.tidied
+
+SITE := _build/html
+# papermill keeps each study here, and nbval reads it. BUILT dates the last run of all chapters.
+STUDIES := $(CURDIR)/_build/studies
+BUILT := _build/studies/.built
+SOURCES := _config.yml _toc.yml $(shell find book tfre_core tfre_tools \
+	\( -name __pycache__ -o -name ".*" -o -name "* *" \) -prune -o -type f -print)
 
 # Any Python can run this line, where pip would bury the cause in a page of failed pins.
 NEW_ENOUGH := import sys; sys.version_info >= (3, 11) or sys.exit('The book needs Python 3.11 \
@@ -15,26 +22,38 @@ unexport MPLBACKEND
 
 install: $(READY)
 
+# `make book PDF=yes` also sets the PDF from the same run, and needs TeX.
+BUILD = TFRE_STUDIES="$(STUDIES)" $(BIN)/tfre build $(if $(PDF),--pdf) \
+	&& mkdir -p "$(STUDIES)" && touch $(BUILT)
+
 book: $(READY)
-	$(BIN)/tfre build
+	$(BUILD)
+
+$(BUILT): $(READY) $(SOURCES)
+	$(BUILD)
 
 pdf: $(READY)
+	rm -f $(BUILT)
 	$(BIN)/tfre build --no-execute --pdf
 
 lab: $(READY)
 	$(BIN)/tfre notebooks --out notebooks --trust
 	$(BIN)/jupyter lab notebooks
 
-# Two workers fill two cores, so each keeps to one thread and one process. The longest files go first.
-test: lint
-	OMP_NUM_THREADS=1 LOKY_MAX_CPU_COUNT=1 $(BIN)/pytest -n 2 --dist loadfile \
-		--no-loadscope-reorder --nbval --nbval-current-env book/*.ipynb tests tfre_core tfre_tools
+# Two workers fill two cores, so each keeps to one thread and one process.
+PYTEST := TFRE_COMPILE=always OMP_NUM_THREADS=1 LOKY_MAX_CPU_COUNT=1 $(BIN)/pytest -n 2 \
+	--dist loadfile --no-loadscope-reorder
+
+# The book is built first, unless `make book` has run since its sources last changed.
+test: lint $(BUILT)
+	TFRE_STUDIES="$(STUDIES)" TFRE_STUDIES_STORED=1 $(PYTEST) --nbval --nbval-current-env book/*.ipynb
+	TFRE_SITE="$(CURDIR)/$(SITE)" $(PYTEST)
 
 quick: lint
 	$(BIN)/pytest -q -m "not slow"
 
 refresh: $(READY)
-	$(BIN)/tfre refresh $(CHAPTERS)
+	TFRE_STUDIES="$(STUDIES)" $(BIN)/tfre refresh $(CHAPTERS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -49,7 +68,8 @@ $(VENV)/.installed: pyproject.toml constraints.txt
 	$(BIN)/python -c "import matplotlib.font_manager"
 	touch $@
 
-# numba checks only a kernel's own file, and misses a change in a kernel that it calls.
-$(VENV)/.kernels: $(wildcard tfre_core/solvers/*.py tfre_core/solvers/*/*.py) | $(VENV)/.installed
+# Compiled kernels and stored studies are named after the code that made them, so old ones pile up.
+$(VENV)/.tidied: $(wildcard tfre_core/solvers/*.py tfre_core/solvers/*/*.py) | $(VENV)/.installed
 	find tfre_core \( -name "*.nbi" -o -name "*.nbc" \) -delete
+	rm -rf "$(STUDIES)"
 	touch $@

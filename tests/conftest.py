@@ -3,10 +3,15 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from contextlib import chdir
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 from scratch_book import ROOT
+
+# The tests are of the compiled kernels. test_compiling.py starts processes without this.
+os.environ.setdefault("TFRE_COMPILE", "always")
 
 
 @pytest.fixture(scope="module")
@@ -22,6 +27,34 @@ def browser():
         if program is None:
             pytest.skip("the browser test was skipped: there is no Chromium on the path")
         yield playwright.chromium.launch(executable_path=program, args=["--disable-quic"])
+
+
+def _build_from_stored_outputs(out, *options):
+    from tfre_tools.cli import main
+
+    with chdir(ROOT):
+        assert main(["build", "--no-execute", "--out", str(out), *options]) == 0
+    return out
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """The site that `make book` made, which is the one to publish. Tests must not change it.
+
+    Without make, one is rendered from the stored outputs.
+    """
+    if "TFRE_SITE" not in os.environ:
+        return _build_from_stored_outputs(tmp_path_factory.mktemp("site"))
+    built = Path(os.environ["TFRE_SITE"])
+    assert (built / "index.html").is_file(), "the site is gone: run `make book`"
+    return built.resolve()
+
+
+@pytest.fixture(scope="session")
+def site_with_pdf(site, tmp_path_factory):
+    if (site / "book.pdf").is_file():
+        return site
+    return _build_from_stored_outputs(tmp_path_factory.mktemp("printed"), "--pdf")
 
 
 @pytest.fixture(scope="session")
@@ -44,4 +77,5 @@ def installed(tmp_path_factory):
         assert done.returncode == 0, done.stderr
         return done
 
+    run.folder = home / "installed"
     return run

@@ -1,19 +1,24 @@
 """Studies on a cluster, and studies that are interrupted."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
 import sys
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 import pytest
+from scratch_book import ROOT
 
 from tfre_core import MSP, ShootingLasso
 from tfre_core.datasets import DecoyDesign, Design, Splits
+from tfre_tools._support import digests
 from tfre_tools.studies import run_study
+from tfre_tools.studies._fingerprint import fingerprint
+from tfre_tools.tables import read_table
 
 DESIGNS = {"decoy": DecoyDesign(40, 30), "plain": Design(30, 10, [2, 1])}
 METHODS = {"MSP": MSP(), "lasso": ShootingLasso()}
@@ -108,3 +113,53 @@ def test_a_damaged_replication_is_run_again(tmp_path):
     whole = study()
     next(tmp_path.glob("*/1.json")).write_text('{"rows": [')
     pd.testing.assert_frame_equal(study(), whole)
+
+
+def test_the_store_computes_a_study_once_and_a_miss_can_be_an_error(tmp_path, monkeypatch):
+    def design(rng):
+        with (tmp_path / "draws").open("a") as log:
+            log.write("x")
+        return DESIGNS["plain"](rng)
+
+    study = partial(run_study, {"d": design}, METHODS, n_jobs=1)
+    monkeypatch.setenv("TFRE_STUDIES", str(tmp_path / "store"))
+    computed = study(2)
+    monkeypatch.setenv("TFRE_STUDIES_STORED", "1")
+    pd.testing.assert_frame_equal(study(2), computed, check_exact=True)
+    with pytest.raises(LookupError, match="lacks replication 2 of design 'd'"):
+        study(3)
+    assert (tmp_path / "draws").read_text() == "xx"
+
+
+def test_the_code_under_a_cache_counts():
+    one, two = (cache(eval(f"lambda: {k}")) for k in (1, 2))
+    assert fingerprint(one) != fingerprint(two)
+
+
+@pytest.mark.parametrize(
+    ("file", "matters"),
+    [
+        ("tfre_core/solvers/cholesky.py", True),
+        ("tfre_core/datasets/data/prostate.csv", True),
+        ("tfre_tools/studies/_runner.py", True),
+        ("tfre_tools/tables/_numbers.py", True),
+        ("tfre_tools/plots/__init__.py", False),
+        ("tfre_tools/cli/fit.py", False),
+    ],
+)
+def test_a_study_depends_on_the_core_and_on_the_tools_it_uses(tmp_path, monkeypatch, file, matters):
+    def key():
+        digests.of_core.cache_clear()
+        digests.of_tools.cache_clear()
+        return fingerprint(lambda rng: read_table("t.csv", "y"))
+
+    for name, package in (("_CORE", "tfre_core"), ("_TOOLS", "tfre_tools")):
+        shutil.copytree(ROOT / package, tmp_path / package, ignore=lambda *_: ["__pycache__"])
+        monkeypatch.setattr(digests, name, tmp_path / package)
+    before = key()
+    with (tmp_path / file).open("a") as source:
+        source.write("# changed\n")
+    after = key()
+    monkeypatch.undo()
+    assert key() == before
+    assert (after != before) == matters

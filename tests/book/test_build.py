@@ -1,6 +1,10 @@
 import json
+import os
 import re
+import signal
+import subprocess
 import sys
+import time
 from contextlib import chdir
 from urllib.parse import urlsplit
 
@@ -204,3 +208,56 @@ def test_a_verdict_stored_without_a_control_still_opens(tmp_path):
         assert main(["build", "--no-execute", "--out", str(tmp_path / "site")]) == 0
     scorecard = page({"site": tmp_path / "site"}, "book/scorecard.html")
     assert "Wins: 0.95 (rule: at least 0.9; met)" in scorecard.text
+
+
+WAITING = """
+import os, pathlib, time
+folder = pathlib.Path({folder!r})
+(folder / "{name}.part").write_text(str(os.getpid()))
+(folder / "{name}.part").rename(folder / "{name}.pid")
+while len(list(folder.glob("*.pid"))) < 2:
+    time.sleep(0.05)
+"""
+
+
+def two_at_once(root, ending):
+    """Write a book whose first two chapters wait for each other, and return its build command."""
+    chapters = {
+        name: [code(WAITING.format(folder=str(root), name=name)), code(last)]
+        for name, last in (("first", "time.sleep(600)"), ("second", ending), ("third", ""))
+    }
+    make_book(root, **chapters)
+    # A shell starts its background jobs with SIGINT ignored, and their children inherit that.
+    program = (
+        "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler); "
+        "from tfre_tools._book import building; building.cpu_count = lambda: 2; "
+        "from tfre_tools.cli import main; sys.exit(main())"
+    )
+    return [sys.executable, "-c", program, "build"]
+
+
+def assert_all_stopped(root):
+    assert not (root / "_build").exists()
+    kernels = {path.stem: int(path.read_text()) for path in root.glob("*.pid")}
+    assert set(kernels) == {"first", "second"}
+    for kernel in kernels.values():
+        with pytest.raises(ProcessLookupError):
+            os.kill(kernel, 0)
+
+
+def test_two_chapters_run_at_once_and_a_failure_stops_the_other(tmp_path):
+    command = two_at_once(tmp_path, "1 / 0")
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 1
+    assert done.stderr.startswith("tfre: chapter second, cell 3 failed")
+    assert_all_stopped(tmp_path)
+
+
+def test_ctrl_c_stops_both_chapters(tmp_path):
+    command = two_at_once(tmp_path, "time.sleep(600)")
+    with subprocess.Popen(command, cwd=tmp_path, start_new_session=True) as process:
+        while process.poll() is None and len(list(tmp_path.glob("*.pid"))) < 2:
+            time.sleep(0.1)
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.wait(300) == 130
+    assert_all_stopped(tmp_path)

@@ -1,4 +1,6 @@
-"""`tfre build --pdf` on tiny books. The real one is in test_installed.py."""
+"""`tfre build --pdf`: its refusals on tiny books, and the real book's PDF."""
+
+import unicodedata
 
 import pandas as pd
 import pytest
@@ -7,6 +9,8 @@ from pypdf import PdfReader
 from scratch_book import ROOT, code, make_book, needs_tex, prose, snapshot
 
 from tfre_tools import notebook
+from tfre_tools._book import storage
+from tfre_tools._book.sources import find_chapters
 from tfre_tools._book.typesetting import _PACKAGES
 from tfre_tools.cli import main
 
@@ -51,3 +55,28 @@ def test_awkward_tables_are_whole_and_a_clipped_book_is_refused(tmp_path, monkey
     assert "too wide, near:" in error
     assert "The fonts have no \N{SNOWMAN}" in error
     assert snapshot(tmp_path / "good" / "site") == before
+
+
+@needs_tex
+@pytest.mark.slow
+def test_the_whole_book_has_its_pdf_and_notebooks(site_with_pdf):
+    site = site_with_pdf
+    chapters = find_chapters(ROOT)
+    assert {path.stem for path in (site / "notebooks").iterdir()} == set(chapters)
+    assert (site / "_static" / "sliders.js").is_file()
+    assert 'href="book.pdf"' in (site / "index.html").read_text(encoding="utf-8")
+
+    def letters(text):
+        return "".join(filter(str.isalpha, unicodedata.normalize("NFKC", text)))
+
+    pages = [page.extract_text() for page in PdfReader(site / "book.pdf").pages]
+    text = letters("".join(pages))
+    for chapter in (storage.read(ROOT / path) for path in chapters.values()):
+        assert letters(chapter.cells[0].source.splitlines()[0]) in text
+        for _, record in storage.verdicts(chapter):
+            assert letters(f"Claim {record['title']}") in text
+            assert text.count(letters(record["title"])) >= 2  # the scorecard has it too
+    for words in ("Errata of the sources", "Penalized regressions the bridge versus the lasso"):
+        assert letters(words) in text
+    assert text.count(letters("this figure has sliders")) == 5
+    assert not [page for page in pages if "??" in page]

@@ -7,6 +7,7 @@ import sys
 import nbformat
 import pytest
 from IPython.core.inputtransformer2 import TransformerManager
+from nbformat.sign import NotebookNotary
 from playwright.sync_api import expect
 from scratch_book import ROOT, code, make_book, prose, snapshot
 from scratch_browser import guarded_tab, jupyter
@@ -21,16 +22,27 @@ MYST = r"\{[\w:-]+\}`|```\{|^:\w+:|^\([\w-]+\)=|\$\$ \(|\\[(\[]|[\ue000-\ue002]"
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory, installed):
-    """The notebooks, as the installed package writes them far from any checkout."""
-    home = tmp_path_factory.mktemp("readers")
+def folder(site):
+    return site / readers.FOLDER
+
+
+@pytest.fixture(scope="module")
+def from_wheel(tmp_path_factory, installed):
+    """Where the installed package wrote a small book's notebooks, far from any checkout."""
+    home = make_book(tmp_path_factory.mktemp("readers"), one=[code("1", execution_count=1)])
     installed(
         home,
         "notebooks --out mine --trust",
         TFRE_REPOSITORY="https://github.com/owner/name.git",
         JUPYTER_DATA_DIR=str(home / "jupyter"),
     )
-    return home / "mine"
+    return home
+
+
+def test_the_notebooks_are_signed_on_request(from_wheel):
+    notary = NotebookNotary(data_dir=str(from_wheel / "jupyter"))
+    assert notary.check_signature(storage.read(from_wheel / "mine" / "one.ipynb"))
+    notary.store.close()
 
 
 def of_kind(notebook, kind):
@@ -83,7 +95,7 @@ def test_one_runs_by_itself_with_other_parameters(folder, tmp_path):
     assert len(list(storage.verdicts(ran))) == 3
 
 
-def test_the_first_cell_installs_a_missing_library_only_from_the_repository(folder, monkeypatch):
+def test_the_first_cell_installs_a_missing_library_from_the_repository(from_wheel, monkeypatch):
     calls = []
 
     class Shell:
@@ -93,7 +105,7 @@ def test_the_first_cell_installs_a_missing_library_only_from_the_repository(fold
     def run(source):
         exec(TransformerManager().transform_cell(source), {"get_ipython": Shell})
 
-    first = storage.read(folder / "ao.ipynb").cells[0].source
+    first = storage.read(from_wheel / "mine" / "one.ipynb").cells[0].source
     run(first)
     assert calls == []
     monkeypatch.setitem(sys.modules, "tfre_tools", None)
@@ -131,10 +143,12 @@ def test_only_an_untouched_notebook_is_replaced(tmp_path, monkeypatch, capsys):
     assert main(["notebooks", "--out", str(out / "damaged.ipynb")]) == 2
 
 
-def test_one_reads_and_moves_in_jupyterlab(folder, tmp_path, browser):
+def test_one_reads_and_moves_in_jupyterlab(folder, tmp_path, browser, monkeypatch):
     (work := tmp_path / "work").mkdir()
     shutil.copy(folder / "ao.ipynb", work)
-    home = folder.with_name("jupyter")
+    home = tmp_path / "jupyter"
+    monkeypatch.setenv("JUPYTER_DATA_DIR", str(home))
+    readers.trust([work / "ao.ipynb"])
     tall = {"viewport": {"width": 1280, "height": 30000}}  # JupyterLab draws only what is in view
     with jupyter(work, home) as address, guarded_tab(browser, address, **tall) as tab:
         tab.goto(f"{address}lab/tree/ao.ipynb?token=test")

@@ -3,25 +3,23 @@
 import functools
 import json
 import re
+import shutil
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
-import yaml
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
-from scratch_book import ROOT
+from scratch_book import ROOT, code, make_book
 from scratch_browser import guarded_tab
 
-from tfre_tools._book import assignments, page, sources, storage
+from tfre_tools._book import assignments, outlines, page, rendering, sources, storage
 from tfre_tools.cli import main
 
 pytestmark = pytest.mark.slow
-PAGES = [
-    f"{name}.html" for name in sources._pages(yaml.safe_load((ROOT / "_toc.yml").read_bytes()))
-]
+PAGES = [f"{name}.html" for name in sources.pages(ROOT)]
 REPOSITORY = "https://github.com/owner/name"
 METHODS = ["shooting", "ao", "soft_threshold", "tfre", "msp"]
 PHONE = {"width": 375, "height": 700}
@@ -44,22 +42,20 @@ ESSENTIAL = "section > p, img, figcaption, .player, .claim-card *, .scorecard *"
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    out = tmp_path_factory.mktemp("served") / "sub" / "path"
-    with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(ROOT)
-        patch.setenv("TFRE_REPOSITORY", REPOSITORY)
-        assert main(["build", "--no-execute", "--out", str(out)]) == 0
-    return out
+def served(site, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("served")
+    (folder / "sub").mkdir()
+    (folder / "sub" / "path").symlink_to(site)
+    return folder
 
 
 @pytest.fixture(scope="module")
-def address(site):
+def address(served):
     class Quiet(SimpleHTTPRequestHandler):
         def log_message(self, *_):
             pass
 
-    handler = functools.partial(Quiet, directory=site.parents[1])
+    handler = functools.partial(Quiet, directory=served)
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/sub/path/"
@@ -210,20 +206,44 @@ def test_a_folded_solution_opens(tab, address):
     )
 
 
-@pytest.mark.parametrize(("name", "launches"), [("tfre", 1), ("assignments/tfre", 0)])
-def test_the_notebook_downloads_and_a_chapter_can_be_launched(tab, address, name, launches):
-    tab.goto(f"{address}book/{name}.html")
+def downloaded_notebook(tab):
     tab.locator(".dropdown-download-buttons button").first.click()
     link = tab.locator("a.btn-download-source-button")
-    notebook = tab.request.get(link.evaluate("a => a.href")).json()
-    assert ("tfre_notebook" in notebook["metadata"]) == bool(launches)
-    assert (f"git+{REPOSITORY}" in json.dumps(notebook)) == bool(launches)
-    expect(tab.locator(f'a[href="{REPOSITORY}"]')).to_be_visible()
-    for service in (
-        "https://mybinder.org/v2/gh/owner/name/notebooks?urlpath=lab/tree/tfre.ipynb",
-        "https://colab.research.google.com/github/owner/name/blob/notebooks/tfre.ipynb",
-    ):
-        assert tab.locator(f'a[href="{service}"]').count() == launches
+    return tab.request.get(link.evaluate("a => a.href")).json()
+
+
+@pytest.mark.parametrize(("name", "is_chapter"), [("tfre", True), ("assignments/tfre", False)])
+def test_the_notebook_downloads(tab, address, name, is_chapter):
+    tab.goto(f"{address}book/{name}.html")
+    assert ("tfre_notebook" in downloaded_notebook(tab)["metadata"]) == is_chapter
+
+
+@pytest.fixture(scope="module")
+def on_github(served, tmp_path_factory):
+    """A small book with a repository, since the real one may have been built without."""
+    root = make_book(tmp_path_factory.mktemp("hosted"), tfre=[code("1")])
+    (root / "book" / "coursework").mkdir()
+    shutil.copy(ROOT / "book" / "coursework" / "tfre.ipynb", root / "book" / "coursework")
+    with (root / "_toc.yml").open("a") as contents:
+        contents.write("  - file: book/assignments/tfre\n")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(root)
+        patch.setenv("TFRE_REPOSITORY", REPOSITORY)
+        assert main(["build", "--no-execute", "--out", str(served / "sub" / "hosted")]) == 0
+
+
+@pytest.mark.parametrize(("name", "launches"), [("tfre", 1), ("assignments/tfre", 0)])
+def test_a_chapter_on_github_can_be_launched(browser, address, on_github, name, launches):
+    hosted = address.replace("path/", "hosted/")
+    with guarded_tab(browser, hosted) as tab:
+        tab.goto(f"{hosted}book/{name}.html")
+        assert (f"git+{REPOSITORY}" in json.dumps(downloaded_notebook(tab))) == bool(launches)
+        expect(tab.locator(f'a[href="{REPOSITORY}"]')).to_be_visible()
+        for service in (
+            "https://mybinder.org/v2/gh/owner/name/notebooks?urlpath=lab/tree/tfre.ipynb",
+            "https://colab.research.google.com/github/owner/name/blob/notebooks/tfre.ipynb",
+        ):
+            assert tab.locator(f'a[href="{service}"]').count() == launches
 
 
 @pytest.mark.parametrize("name", ["index.html", "book/msp.html"])
@@ -237,11 +257,29 @@ def test_a_phone_has_a_menu_and_no_sideways_scroll(tab, address, name):
     expect(tab.locator("article h1")).to_contain_text("shooting")
 
 
-def test_a_rerun_page_needs_no_other_file(tab, address, site):
-    (site / "alone").mkdir()
-    (site / "alone" / "ao.html").write_text(page.standalone(site, Path("book/ao"), "", {}), "utf-8")
+def test_a_rerun_page_needs_no_other_file(browser, address, served, site):
+    alone = address.replace("path/", "alone/")
+    (served / "sub" / "alone").mkdir()
+    html = page.standalone(site, Path("book/ao"), "", {})
+    (served / "sub" / "alone" / "ao.html").write_text(html, "utf-8")
     requests = []
-    tab.on("request", lambda request: requests.append(request.url))
-    tab.goto(address + "alone/ao.html")
-    check_content(tab)
-    assert [url for url in requests if not url.startswith("data:")] == [tab.url]
+    with guarded_tab(browser, alone) as tab:
+        tab.on("request", lambda request: requests.append(request.url))
+        tab.goto(alone + "ao.html")
+        check_content(tab)
+        assert [url for url in requests if not url.startswith("data:")] == [tab.url]
+
+
+# Between them, these refer to another chapter's title, section, figure, equation and proposition.
+@pytest.mark.parametrize("name", ["index_tracking", "inference"])
+def test_a_chapter_rendered_alone_has_the_references_of_the_whole_book(site, name):
+    def references(rendered):
+        article = page.with_references(rendered, chapter)
+        return [tag.get_text() for tag in article.select("a, .caption-number, .eqno")]
+
+    chapter = sources.find_chapter(ROOT, name)
+    with sources.scratch_copy(ROOT) as copy:
+        (copy / "book" / "ao.ipynb").write_text("a chapter that it does not need may be broken")
+        outlines.reduce_others(copy, chapter)
+        assert list(copy.rglob("*.ipynb")) == [copy / chapter]
+        assert references(rendering.render(copy)) == references(site)

@@ -16,13 +16,13 @@ import nbformat
 from interface import interface
 from nbgrader.api import Gradebook
 from sklearn.base import BaseEstimator, is_classifier
+from tfre_core.claims import Estimate
+from tfre_core.cli import main
+from tfre_core.studies import run_study
 
 import tfre_core
 from tfre_core import baselines
-from tfre_core.claims import Estimate
-from tfre_core.cli import main
 from tfre_core.datasets import Design, load_prostate, read_table
-from tfre_core.studies import run_study
 
 HERE = Path(__file__).resolve().parent
 FITS = {

@@ -39,6 +39,8 @@ in_later_releases = pytest.mark.parametrize("release", LATER)
 
 def still_takes(old, new):
     """Say whether every call that fitted the old parameters means the same with the new ones."""
+    # A parameter that had to be given may gain a default.
+    new = [p.partition("=")[0] if p.partition("=")[0] in old else p for p in new]
     in_order = [[p for p in side if not p.startswith("*, ")] for side in (old, new)]
     named = {p.removeprefix("*, ") for p in new}
     added = named - {p.removeprefix("*, ") for p in old}
@@ -54,6 +56,7 @@ def still_takes(old, new):
 )
 def test_a_break_would_be_noticed(new):
     assert still_takes(["a", "b=1", "*, c=0"], ["a", "b=1", "c=0", "*, d=1"])
+    assert still_takes(["a"], ["a=None"])
     assert not still_takes(["a", "b=1", "*, c=0"], new)
 
 

@@ -1,17 +1,22 @@
 """Run a chapter with papermill."""
 
+import os
+import signal
 import sys
 import textwrap
+import threading
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, ClassVar
 
 import papermill
+from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
+from traitlets import Type
 
 from tfre_tools._book import storage
 from tfre_tools._support.errors import BookError, without_colour
@@ -20,13 +25,16 @@ from tfre_tools._support.errors import BookError, without_colour
 class OwnKernelManager(AsyncKernelManager):
     """Starts this interpreter, whatever the user's kernelspecs call "python3"."""
 
+    settings: ClassVar[dict[str, str]] = {}  # more for the kernel's environment
+
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         # An empty IPython profile keeps the user's start-up files out of the outputs.
         self._profile = TemporaryDirectory(prefix="tfre-")
         if sys.platform != "win32":
             # Sockets in a private folder, where TCP ports would be open to other local users.
-            self.transport, self.ip = "ipc", str(Path(self._profile.name, "kernel"))
+            self.transport = "ipc"
+            self.ip = str(Path(self._profile.name, "kernel"))
 
     @property
     def kernel_spec(self) -> KernelSpec:
@@ -45,6 +53,7 @@ class OwnKernelManager(AsyncKernelManager):
             env={
                 "IPYTHONDIR": self._profile.name,
                 "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+                **self.settings,
             },
         )
 
@@ -53,10 +62,41 @@ class OwnKernelManager(AsyncKernelManager):
         self._profile.cleanup()
 
 
+def _chapter_kernel(cores: int | None, stop: threading.Event | None) -> type[OwnKernelManager]:
+    """Return a manager whose kernel keeps to some cores, and is ended once `stop` is set."""
+    # A chapter makes so many fits that compiling always pays.
+    wanted = {"TFRE_COMPILE": "always"}
+    if cores is not None:
+        wanted["LOKY_MAX_CPU_COUNT"] = str(cores)
+        wanted["OMP_NUM_THREADS"] = os.environ.get("OMP_NUM_THREADS", str(cores))
+
+    class Client(AsyncKernelClient):
+        async def is_alive(self) -> bool:  # type: ignore[override]
+            # papermill asks every second. The signal reaches the kernel's workers too.
+            manager: Any = self.parent
+            if stop is not None and stop.is_set() and manager.has_kernel:
+                await manager.signal_kernel(signal.SIGTERM)
+            return await super().is_alive()
+
+    class ChapterKernelManager(OwnKernelManager):
+        settings = wanted
+        client_factory = Type(Client)
+
+    return ChapterKernelManager
+
+
 def execute(
-    path: Path, parameters: dict[str, Any] | None = None, folder: Path | None = None
+    path: Path,
+    parameters: dict[str, Any] | None = None,
+    folder: Path | None = None,
+    *,
+    cores: int | None = None,
+    stop: threading.Event | None = None,
 ) -> NotebookNode:
-    """Run the notebook at `path` in `folder` or its own, and return it with normalised outputs."""
+    """Run the notebook at `path` in `folder` or its own, and return it with normalised outputs.
+
+    It may be called from several threads, and fails as soon as another one sets `stop`.
+    """
     # On a new machine matplotlib announces its font cache: let that happen outside any cell.
     import matplotlib.font_manager  # noqa: F401
 
@@ -69,14 +109,17 @@ def execute(
     def note_cell(cell_index: int, **_: Any) -> None:
         nonlocal running
         running = cell_index
+        if stop is not None and stop.is_set():
+            raise BookError(f"chapter {path.stem} was stopped.")
 
     try:
         executed = papermill.execute_notebook(
             notebook,
             None,
-            cwd=folder or path.parent,
+            # papermill's own `cwd` would move this whole process.
+            resources={"metadata": {"path": str(folder or path.parent)}},
             progress_bar={"desc": path.stem, "leave": False, "disable": not sys.stderr.isatty()},
-            kernel_manager_class=OwnKernelManager,
+            kernel_manager_class=_chapter_kernel(cores, stop),
             on_cell_execute=note_cell,
         )
     except papermill.PapermillExecutionError as error:

@@ -14,7 +14,8 @@ from tfre_tools._book import readers, rendering, sources
 # An address that starts with a scheme, a slash or a fragment is the same from any folder.
 _RELATIVE_ADDRESS = re.compile(r'(\s(?:href|src|action|data-content_root)=")(?![#/"]|\w+:)([^"]+)')
 _ROCKET = "fas fa-rocket"
-_chapters, _repository = cache(sources.find_chapters), cache(sources.repository)
+_chapters = cache(sources.find_chapters)
+_repository = cache(sources.repository)
 
 
 def _write_front_page(app: Sphinx, exception: Exception | None) -> None:
@@ -58,7 +59,8 @@ def _point_buttons(app: Sphinx, name: str, _: str, context: dict[str, Any], doct
         downloads.append({"type": "link", "icon": "fas fa-book", "label": "download-book", **book})
     if Path(f"{name}.ipynb") not in _chapters(Path(app.srcdir)).values():
         return
-    file, branch = f"{posixpath.basename(name)}.ipynb", readers.FOLDER
+    file = f"{posixpath.basename(name)}.ipynb"
+    branch = readers.FOLDER
     url = context["pathto"](f"{readers.FOLDER}/{file}", 1)
     downloads[0].update(url=url, tooltip="Download a notebook to read and run")
     if project := sources.on_github(address):

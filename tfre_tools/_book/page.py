@@ -19,7 +19,8 @@ def standalone(
 
     ``record`` holds tables of names and values, by heading, to go at the end.
     """
-    page, article = site / chapter.with_suffix(".html"), with_references(site, chapter)
+    page = site / chapter.with_suffix(".html")
+    article = with_references(site, chapter)
     for number in article.select(".section-number"):
         number.decompose()
     for image in article.select("img[src]"):
@@ -29,7 +30,8 @@ def standalone(
         link.unwrap()
     # The site folds with a script. A browser can do it alone.
     for box in article.select("div.dropdown"):
-        box.name, box.select_one(".admonition-title").name = "details", "summary"
+        box.name = "details"
+        box.select_one(".admonition-title").name = "summary"
     for hidden in article.select("details.hide > summary"):
         hidden.string = "Code"
     title = article.h1.get_text()

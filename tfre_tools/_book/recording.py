@@ -1,56 +1,39 @@
-"""Make a recorded run with a chapter's own code, so that the two cannot drift apart."""
+"""Make and check a recorded run with a chapter's own code, so that the two cannot drift apart."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
 import pandas as pd
+from nbformat import NotebookNode
 
-from tfre_tools._book import sources, storage
-from tfre_tools._support.errors import UsageError
+from tfre_core.solvers.interpreting import allowance
+from tfre_tools._book import manifests, sources, storage
+from tfre_tools._book.recipes import RECIPES
+from tfre_tools._support.errors import BookError, UsageError
 from tfre_tools._support.saving import write_whole
 
-FOLDER = sources.RECORDS
+_KEYS = ("study", "basis", "design", "method", "replication")  # the columns that name a fit
+# A record keeps six digits, and another processor moves a fit by about its tolerance.
+_RELATIVE_TOLERANCE = 1e-3
+_ABSOLUTE_TOLERANCE = 1e-8
 
 
-class Recipe(NamedTuple):
-    """A chapter, its parameters, and the function in it that returns the record.
-
-    The function is defined in the cells tagged ``recorded``. Its one argument cuts the run short
-    after that many replications.
-    """
-
-    chapter: str
-    function: str
-    parameters: dict[str, Any]
-    reads_file: bool = True
+def path_of(name: str) -> Path:
+    """Return a record's file, relative to the checkout."""
+    return sources.RECORDS / f"{name}.csv"
 
 
-RECIPES = {
-    "wheat": Recipe(
-        "soft_threshold",
-        "run_folds",
-        {
-            "response": "yield_env1",
-            "max_rows": 599,
-            "data_options": {"drop": ["yield_env2", "yield_env4", "yield_env5"]},
-        },
-    ),
-    "sp500_2016_2017": Recipe("index_tracking", "run_both_bases", {"replications": 5}),
-    "public_tables": Recipe("comparison", "run_public_tables", {}, reads_file=False),
-    "false_alarms": Recipe("comparison", "run_false_alarms", {}, reads_file=False),
-    **{
-        f"table_{k}": Recipe("tfre_paper", "run_chosen_table", {"paper_table": k}, reads_file=False)
-        for k in ("1", "2", "3", "4", "S1", "S2", "S3", "S4", "S6")
-    },
-    "tfre_noises": Recipe("tfre", "run_noises", {}, reads_file=False),
-    "msp_rates": Recipe("msp", "run_rates", {}, reads_file=False),
-    "msp_tables": Recipe("msp", "run_tables", {}, reads_file=False),
-    "coverage": Recipe("inference", "run_coverage", {}, reads_file=False),
-    "selected": Recipe("inference", "run_selected", {}, reads_file=False),
-    "signal_level": Recipe("inference", "run_level", {}, reads_file=False),
-    "table_5": Recipe("tfre_paper", "run_halves", {"response": "trim32"}),
-    "unstated_settings": Recipe("tfre_paper", "run_settings", {}, reads_file=False),
-}
+def _cells(root: Path, name: str) -> list[NotebookNode]:
+    """Return the cells that make a record: the parameters, and those tagged ``recorded``."""
+    notebook = storage.read(root / sources.find_chapter(root, RECIPES[name].chapter))
+    wanted = {"parameters", "recorded"}
+    return [cell for cell in notebook.cells if wanted & set(cell.metadata.get("tags", []))]
+
+
+def _describe_code(root: Path, name: str) -> dict[str, Any]:
+    code = "\n".join(cell.source for cell in _cells(root, name))
+    return manifests.describe_code(code, RECIPES[name])
 
 
 def compute(
@@ -61,27 +44,89 @@ def compute(
     `running` may give the chapter a ``scheduler`` and a ``checkpoint``.
     """
     recipe = RECIPES[name]
-    notebook = storage.read(root / sources.find_chapter(root, recipe.chapter))
+    allowance.end()
     # As in a notebook, the name __main__ has functions sent to the workers by value.
     names: dict[str, Any] = {"__name__": "__main__"}
-    for cell in notebook.cells:
-        tags = cell.metadata.get("tags", [])
-        if "parameters" in tags or "recorded" in tags:
-            exec(cell.source, names)
-        if "parameters" in tags:
-            if unknown := sorted(running.keys() - names.keys()):
-                raise UsageError(f"{name} takes no --{unknown[0]}.")
-            names |= recipe.parameters | running | {"data": str(data or "")}
-    return names[recipe.function](count)
-
-
-def record(root: Path, name: str, data: Path | None, **running: str) -> Path:
-    """Remake a record in the checkout, and return its path there."""
     try:
-        results = compute(root, name, data, None, **running)
+        for cell in _cells(root, name):
+            exec(cell.source, names)
+            if "parameters" in cell.metadata.tags:
+                if unknown := sorted(running.keys() - names.keys()):
+                    raise UsageError(f"{name} takes no --{unknown[0]}.")
+                names |= recipe.parameters | running | {"data": str(data or "")}
+        return names[recipe.function](count)
     except (ValueError, ConnectionError) as error:
         raise UsageError(f"cannot record {name}: {error}") from error
-    path = FOLDER / f"{name}.csv"
-    text = results.to_csv(index=False, float_format="%.6g", lineterminator="\n")
-    write_whole({root / path: text.encode()})
-    return path
+
+
+def _replications(results: pd.DataFrame) -> int:
+    return int(results["replication"].nunique())
+
+
+def record(root: Path, name: str, data: Path | None, **running: str) -> None:
+    """Remake a record in the checkout, with its manifest."""
+    code = _describe_code(root, name)
+    results = compute(root, name, data, None, **running)
+    content = results.to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
+    count = _replications(results)
+    path = root / path_of(name)
+    manifest = manifests.compose(code, content, count, count)
+    write_whole({path: content, path.with_suffix(".json"): manifest})
+
+
+def is_current(root: Path, name: str) -> bool:
+    """Say whether a record's manifest names today's code and libraries."""
+    manifest = manifests.read(root / path_of(name))
+    return all(manifest.get(key) == value for key, value in _describe_code(root, name).items())
+
+
+def check(root: Path, name: str, data: Path | None, **running: str) -> int:
+    """Rerun the start of every design, and fail if it differs. Return the replications run."""
+    manifests.read(root / path_of(name))
+    stored = pd.read_csv(root / path_of(name), encoding="utf-8")
+    count = RECIPES[name].checked
+    if count is not None:
+        stored = stored[stored["replication"] < count]
+    fresh = compute(root, name, data, count, **running)
+    if difference := _difference(fresh, stored):
+        raise BookError(
+            f"the record {name} is not what today's code gives: {difference}. "
+            f"If the change is meant, run: tfre record {name}"
+        )
+    return _replications(fresh)
+
+
+def _difference(fresh: pd.DataFrame, stored: pd.DataFrame) -> str:
+    """Describe the first way in which two tables differ, or return nothing."""
+    if list(fresh.columns) != list(stored.columns):
+        return f"its columns are {list(stored.columns)}, and are now {list(fresh.columns)}"
+    keys = [key for key in _KEYS if key in stored]
+    as_text = dict.fromkeys(keys, str)
+    fresh = fresh.astype(as_text).set_index(keys)
+    stored = stored.astype(as_text).set_index(keys)
+    if unmatched := sorted(set(fresh.index) ^ set(stored.index)):
+        return f"only one of the two has the fit {unmatched[0]}"
+    fresh = fresh.loc[stored.index]
+    for column in stored:
+        new = fresh[column].to_numpy(float)
+        old = stored[column].to_numpy(float)
+        differs = ~np.isclose(new, old, _RELATIVE_TOLERANCE, _ABSOLUTE_TOLERANCE, equal_nan=True)
+        if differs.any():
+            row = differs.argmax()
+            return (
+                f"{column} differs in {differs.sum()} of {differs.size} fits. "
+                f"In {stored.index[row]} it was {old[row]:g}, and is now {new[row]:g}"
+            )
+    return ""
+
+
+def restamp(root: Path, name: str, data: Path | None, **running: str) -> None:
+    """Check a record, and name today's code in its manifest."""
+    code = _describe_code(root, name)
+    was_current = is_current(root, name)
+    computed = check(root, name, data, **running)
+    if not was_current:
+        path = root / path_of(name)
+        replications = manifests.read(path)["replications"]
+        manifest = manifests.compose(code, path.read_bytes(), replications, computed)
+        write_whole({path.with_suffix(".json"): manifest})

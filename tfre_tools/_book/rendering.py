@@ -21,12 +21,13 @@ _CLI_TRACEBACK = "Traceback (most recent call last):"
 def render(root: Path, builder: str = "html", *, link_pdf: bool = False) -> Path:
     """Render the scratch copy at `root`, with warnings as errors, and return the folder made."""
     options = ["--builder", builder, "--warningiserror", "--keep-going", "--quiet"]
+    settings = {"NO_COLOR": "1", "PYTHONUTF8": "1", LINK_PDF: "1" if link_pdf else ""}
     result = subprocess.run(
         [sys.executable, "-P", "-c", _PROGRAM, "build", str(root), *options],
         capture_output=True,
         encoding="utf-8",
         errors="replace",
-        env=os.environ | {"NO_COLOR": "1", "PYTHONUTF8": "1", LINK_PDF: "1" * link_pdf},
+        env=os.environ | settings,
     )
     if result.returncode != 0:
         # Jupyter Book follows Sphinx's messages with a traceback that adds nothing to them.

@@ -13,6 +13,7 @@ from nbformat import NotebookNode
 
 from tfre_tools._book import (
     execution,
+    outlines,
     page,
     parameters,
     publishing,
@@ -37,7 +38,8 @@ def rerun(root: Path, chapter: Path, given: dict[Any, Any], out: Path) -> Path:
     source = storage.read(root / chapter)
     known = parameters.declared(source)
     values = parameters.accept(chapter.stem, known, given)
-    notebook_file, page_file = (out / f"{chapter.stem}.{kind}" for kind in ("ipynb", "html"))
+    notebook_file = out / f"{chapter.stem}.ipynb"
+    page_file = out / f"{chapter.stem}.html"
     _check_targets(notebook_file, page_file)
     everything = {name: parameter.default for name, parameter in known.items()} | values
     record = {
@@ -45,10 +47,7 @@ def rerun(root: Path, chapter: Path, given: dict[Any, Any], out: Path) -> Path:
         "data": _check_data(source, everything),
         "software": {"Python": platform.python_version()} | {n: version(n) for n in _PACKAGES},
     }
-    changes = ", ".join(f"{n} = {v!r}" for n, v in values.items() if v != known[n].default)
-    notice = _NOTICE.format(changes=changes) if changes else "This is a rerun at the defaults."
-    if changes and not any("any-data" in cell.metadata.get("tags", []) for cell in source.cells):
-        notice += _CAVEAT
+    notice = _notice(source, {n: v for n, v in values.items() if v != known[n].default})
     print(f"Running {chapter.stem}", flush=True)
     with sources.scratch_copy(root) as copy:
         notebook = execution.execute(copy / chapter, values, Path.cwd())
@@ -56,6 +55,7 @@ def rerun(root: Path, chapter: Path, given: dict[Any, Any], out: Path) -> Path:
         notebook.metadata[_KEY] = {"format": 1, **record}
         storage.write(notebook, copy / chapter)
         print("Rendering its page", flush=True)
+        outlines.reduce_others(copy, chapter)
         html = page.standalone(rendering.render(copy), chapter, notice, record)
     write_whole(
         {
@@ -64,6 +64,17 @@ def rerun(root: Path, chapter: Path, given: dict[Any, Any], out: Path) -> Path:
         }
     )
     return page_file
+
+
+def _notice(source: NotebookNode, changed: dict[str, Any]) -> str:
+    """Tell the page's reader which parameters are not the defaults, and what follows them."""
+    if not changed:
+        return "This is a rerun at the defaults."
+    changes = ", ".join(f"{name} = {value!r}" for name, value in changed.items())
+    notice = _NOTICE.format(changes=changes)
+    if any("any-data" in cell.metadata.get("tags", []) for cell in source.cells):
+        return notice
+    return notice + _CAVEAT
 
 
 def _check_targets(notebook: Path, html: Path) -> None:
@@ -79,7 +90,9 @@ def _check_data(source: NotebookNode, values: dict[str, Any]) -> dict[str, str]:
     from tfre_core import datasets
     from tfre_tools import tables
 
-    file, response, options = (values.get(k) for k in ("data", "response", "data_options"))
+    file = values.get("data")
+    response = values.get("response")
+    options = values.get("data_options") or {}
     roles = {k: values[k] for k in ("weights", "groups", "time", "missing_codes") if values.get(k)}
     if not file:
         if response or options or roles:
@@ -91,13 +104,14 @@ def _check_data(source: NotebookNode, values: dict[str, Any]) -> dict[str, str]:
     prices = any("read_prices(" in cell.source for cell in source.cells)
     if not (response or prices):
         raise UsageError("name the column to predict, with -p response COLUMN.")
+    read = tables.read_prices if prices else tables.read_table
     try:
-        (tables.read_prices if prices else tables.read_table)(
-            file, response or "", **(options or {}) | roles
-        )
+        read(file, response or "", **(options | roles))
     except tables.TableError as error:
-        hint = " Options go in -p data_options '{NAME: VALUE}'." * ("option" in str(error))
-        raise UsageError(f"{error}{hint}") from None
+        message = str(error)
+        if "option" in message:
+            message += " Options go in -p data_options '{NAME: VALUE}'."
+        raise UsageError(message) from None
     with Path(file).expanduser().open("rb") as stream:
         return {
             "file": Path(file).name,

@@ -54,13 +54,18 @@ def on_github(address: str) -> str | None:
     return found[1] if found else None
 
 
-def find_chapters(root: Path) -> dict[str, Path]:
-    """Return the notebooks that `_toc.yml` lists, by name and in order, relative to `root`."""
+def pages(root: Path) -> list[str]:
+    """Return the pages that `_toc.yml` lists, in order, relative to `root` and with no suffix."""
     try:
         contents = yaml.safe_load((root / "_toc.yml").read_bytes())
     except yaml.YAMLError as error:
         raise BookError(f"_toc.yml is not valid YAML: {error}") from error
-    paths = (Path(page.removesuffix(".ipynb") + ".ipynb") for page in _pages(contents))
+    return [page.removesuffix(".ipynb").removesuffix(".md") for page in _pages(contents)]
+
+
+def find_chapters(root: Path) -> dict[str, Path]:
+    """Return the notebooks that `_toc.yml` lists, by name and in order, relative to `root`."""
+    paths = (Path(f"{page}.ipynb") for page in pages(root))
     return {p.stem: p for p in paths if p.parent != assignments.STUDENTS and (root / p).is_file()}
 
 
@@ -78,7 +83,10 @@ def _pages(entry: object) -> Iterator[str]:
             yield from _pages(item)
     elif isinstance(entry, dict):
         for key, value in entry.items():
-            yield from [str(value)] if key in ("root", "file") else _pages(value)
+            if key in ("root", "file"):
+                yield str(value)
+            else:
+                yield from _pages(value)
 
 
 @contextmanager

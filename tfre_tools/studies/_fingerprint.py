@@ -9,38 +9,38 @@ import site
 import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
-from functools import cache
-from importlib.metadata import version
-from pathlib import Path
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 from sklearn.base import BaseEstimator
 
-_PACKAGE = Path(__file__).parents[2] / "tfre_core"
-_INSTALLED = (str(_PACKAGE), sysconfig.get_path("stdlib"), *site.getsitepackages())
+from tfre_tools._support import digests
+
+_INSTALLED = (sysconfig.get_path("stdlib"), *site.getsitepackages())
 
 
 def fingerprint(*settings: Any) -> str:
-    """Return a name that changes with the settings, the library's code and its dependencies."""
-    digest = hashlib.sha256(_software())
+    """Return a name that changes with the settings, and with any code that they would run."""
+    software = (digests.of_core(), digests.of_tools("studies"), sys.version, digests.versions())
+    digest = hashlib.sha256(repr(software).encode())
     for piece in _pieces(settings, {}):
         digest.update(b"%d:%b" % (len(piece), piece))
     return digest.hexdigest()[:32]
 
 
-@cache
-def _software() -> bytes:
-    versions = [version(name) for name in ("numpy", "scipy", "numba", "scikit-learn")]
-    sources = [path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py"))]
-    return hashlib.sha256(b"".join([repr((sys.version, versions)).encode(), *sources])).digest()
-
-
-def _is_installed(name: str | None) -> bool:
-    file = getattr(sys.modules.get(name or ""), "__file__", None)
-    built_in = name in sys.builtin_module_names
-    return name != "__main__" and (built_in or str(file).startswith(_INSTALLED))
+def _edition(module: str | None) -> str | None:
+    """Return what stands for all the code of a library's module, or None for the user's own."""
+    package, _, rest = (module or "").partition(".")
+    if package == "tfre_core":
+        return digests.of_core()
+    if package == "tfre_tools":
+        return digests.of_tools(rest.partition(".")[0] or "[a-z]*")
+    file = getattr(sys.modules.get(module or ""), "__file__", None)
+    installed = module in sys.builtin_module_names or str(file).startswith(_INSTALLED)
+    if module == "__main__" or not installed:
+        return None
+    return str(getattr(sys.modules.get(package), "__version__", ""))
 
 
 def _names(code: CodeType) -> set[str]:
@@ -74,34 +74,17 @@ def _parts(value: Any) -> list[Any]:
     if isinstance(value, CodeType):
         return [value.co_code, value.co_consts, value.co_names, value.co_varnames]
     if isinstance(value, ModuleType):
-        if _is_installed(value.__name__):
-            return [value.__name__, str(getattr(value, "__version__", ""))]
-        return [{key: item for key, item in vars(value).items() if not key.startswith("__")}]
+        return _module_parts(value)
     if isinstance(value, FunctionType):
-        closure = [cell.cell_contents for cell in value.__closure__ or ()]
-        if _is_installed(value.__module__) and "<" not in value.__qualname__:
-            return [sys.modules[value.__module__.partition(".")[0]], value.__qualname__]
-        used = {
-            n: value.__globals__[n] for n in sorted(_names(value.__code__) & {*value.__globals__})
-        }
-        return [value.__code__, value.__defaults__, value.__kwdefaults__, closure, used]
+        return _function_parts(value)
     if isinstance(value, type):
-        if _is_installed(value.__module__):
-            return [
-                sys.modules[value.__module__.partition(".")[0]],
-                value.__module__,
-                value.__qualname__,
-            ]
-        own = {
-            key: item
-            for key, item in vars(value).items()
-            if isinstance(item, FunctionType) or not key.startswith(("__", "_abc_", "set_"))
-        }
-        return [value.__bases__, own]
+        return _class_parts(value)
     if isinstance(value, property | staticmethod | classmethod):
         return [value.fget if isinstance(value, property) else value.__func__]
     if isinstance(value, BaseEstimator):  # a study refits it, so an earlier fit does not count
         return [type(value), value.get_params(deep=False)]
+    if hasattr(value, "cache_info"):  # under functools.cache
+        return [value.__wrapped__]
     if hasattr(value, "py_func"):  # compiled by numba
         return [value.py_func]
     if isinstance(value, BuiltinFunctionType | np.ufunc):
@@ -111,3 +94,33 @@ def _parts(value: Any) -> list[Any]:
     except TypeError as error:
         raise ValueError(f"A study with a checkpoint must be picklable: {error}.") from None
     return [list(part) if isinstance(part, Iterator) else part for part in recipe]
+
+
+def _module_parts(module: ModuleType) -> list[Any]:
+    edition = _edition(module.__name__)
+    if edition is not None:
+        return [module.__name__, edition]
+    return [{key: item for key, item in vars(module).items() if not key.startswith("__")}]
+
+
+def _function_parts(function: FunctionType) -> list[Any]:
+    edition = _edition(function.__module__)
+    is_local = "<" in function.__qualname__  # a lambda or a closure, which its name does not fix
+    if edition is not None and not is_local:
+        return [function.__module__, function.__qualname__, edition]
+    closure = [cell.cell_contents for cell in function.__closure__ or ()]
+    names = sorted(_names(function.__code__) & set(function.__globals__))
+    used = {name: function.__globals__[name] for name in names}
+    return [function.__code__, function.__defaults__, function.__kwdefaults__, closure, used]
+
+
+def _class_parts(cls: type) -> list[Any]:
+    edition = _edition(cls.__module__)
+    if edition is not None:
+        return [cls.__module__, cls.__qualname__, edition]
+    own = {
+        key: item
+        for key, item in vars(cls).items()
+        if isinstance(item, FunctionType) or not key.startswith(("__", "_abc_", "set_"))
+    }
+    return [cls.__bases__, own]

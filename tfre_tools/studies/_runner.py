@@ -1,5 +1,6 @@
 """Fit every method to every replication of every design."""
 
+import os
 import sys
 import threading
 import warnings
@@ -18,6 +19,7 @@ from tfre_core._support import require
 from tfre_core._support.threads import one_thread
 from tfre_core._terminal import terminal
 from tfre_core.measures import prediction, recovery
+from tfre_core.solvers.interpreting import allowance
 
 from ._checkpoint import Checkpoint
 from ._fingerprint import fingerprint
@@ -26,6 +28,9 @@ from ._workers import on_cluster, on_cores
 Row = dict[str, float]
 Measure = Callable[[Any, Any], Mapping[str, float]]
 Outcome = tuple[list[Row], list[tuple[str, str, str]]]
+
+_STORE = "TFRE_STUDIES"  # the folder in which the build keeps its studies
+_STORE_ONLY = "TFRE_STUDIES_STORED"  # set while nbval runs, so that no study is computed twice
 
 _alone = threading.RLock()  # a Dask worker may have threads, and warning filters are global
 
@@ -44,23 +49,19 @@ class _Experiment:
     seed: int
 
 
+def _measured(method: Any, sample: Any, measure: Measure) -> Row:
+    fit = clone(method).fit(sample.X, sample.y) if hasattr(method, "fit") else method(sample)
+    return {name: np.asarray(value).item() for name, value in measure(fit, sample).items()}
+
+
 def _replicate(experiment: _Experiment, k: int) -> Outcome:
     """Return one row per method, and the warnings, which a worker could not show."""
-    # BLAS sums in another order on more threads, which would change the last digits.
+    # BLAS on more threads, or an interpreted kernel, would change the last digits.
+    allowance.end()
     with _alone, one_thread(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         sample = experiment.design(np.random.default_rng((experiment.seed, k)))
-        fits = (
-            clone(method).fit(sample.X, sample.y) if hasattr(method, "fit") else method(sample)
-            for method in experiment.methods
-        )
-        rows = [
-            {
-                name: np.asarray(value).item()
-                for name, value in experiment.measure(fit, sample).items()
-            }
-            for fit in fits
-        ]
+        rows = [_measured(method, sample, experiment.measure) for method in experiment.methods]
     return rows, [(w.category.__module__, w.category.__name__, str(w.message)) for w in caught]
 
 
@@ -100,7 +101,8 @@ def run_study(
         The address of a Dask scheduler, whose workers then take the place of this machine's.
     checkpoint : str or path, optional
         A folder that keeps each finished replication. A later call reuses those whose design,
-        methods, measure, seed and software are the same, and ignores the rest.
+        methods, measure, seed and software are the same, and ignores the rest. By default it is
+        the folder in the environment variable ``TFRE_STUDIES``, if that is set.
 
     Returns
     -------
@@ -126,22 +128,39 @@ def run_study(
         if not (isinstance(items, Mapping) and items):
             raise ValueError(f"{name} must be a dictionary with at least one entry.")
     experiments = [_Experiment(d, list(methods.values()), measure, seed) for d in designs.values()]
-    folder = Path(checkpoint).expanduser() if checkpoint else None
-    stores = [Checkpoint(folder / fingerprint(e)) for e in experiments] if folder else []
     tasks = [(i, k) for i in range(len(designs)) for k in range(replications)]
-    outcomes = {(i, k): stores[i].load(k) if stores else None for i, k in tasks}
-    if left := [task for task in tasks if outcomes[task] is None]:
-        run, where = (on_cluster, scheduler) if scheduler else (on_cores, n_jobs)
-        with (
-            tqdm(total=len(left), desc="study", file=terminal(), leave=False, disable=None) as bar,
-            closing(run(_replicate, experiments, left, where)) as done,
-        ):
-            for i, k, outcome in done:
+    stores = _stores(experiments, checkpoint or os.environ.get(_STORE))
+    outcomes: dict[tuple[int, int], Outcome | None] = dict.fromkeys(tasks)
+    if stores:
+        outcomes = {(i, k): stores[i].load(k) for i, k in tasks}
+    left = [task for task in tasks if outcomes[task] is None]
+    if left and os.environ.get(_STORE_ONLY):
+        i, k = left[0]
+        raise LookupError(
+            f"{_STORE_ONLY} is set, and the store lacks replication {k} of design "
+            f"{list(designs)[i]!r}. Either the book has not been built since the study changed, or "
+            "the study refers to a value that differs from run to run."
+        )
+    if left:
+        if scheduler:
+            results = on_cluster(_replicate, experiments, left, scheduler)
+        else:
+            results = on_cores(_replicate, experiments, left, n_jobs)
+        bar = tqdm(total=len(left), desc="study", file=terminal(), leave=False, disable=None)
+        with bar, closing(results):
+            for i, k, outcome in results:
                 outcomes[i, k] = outcome
                 if stores:
                     stores[i].save(k, outcome)
                 bar.update()
     return _tabulate(outcomes, list(designs), list(methods))
+
+
+def _stores(experiments: list[_Experiment], folder: str | Path | None) -> list[Checkpoint]:
+    """Return where each experiment's replications are kept, or nothing if they are not."""
+    if not folder:
+        return []
+    return [Checkpoint(Path(folder).expanduser() / fingerprint(each)) for each in experiments]
 
 
 def _tabulate(

@@ -21,9 +21,8 @@ def summarise(results: pd.DataFrame, measures: Mapping[str, str], digits: int = 
     digits : int
     """
     groups = results.groupby(["design", "method"], sort=False)[list(measures)]
-    means, errors = (
-        part.map(lambda value: fixed(value, digits)) for part in (groups.mean(), groups.sem())
-    )
+    means = groups.mean().map(fixed, digits=digits)
+    errors = groups.sem().map(fixed, digits=digits)
     return (means + " (" + errors + ")").rename(columns=measures)
 
 
@@ -36,7 +35,8 @@ def paired_ratio(
     """
     rows = results[results["design"] == design]
     wide = rows.pivot(index="replication", columns="method", values=measure)
-    top, bottom = wide[method].to_numpy(), wide[rival].to_numpy()
+    top = wide[method].to_numpy()
+    bottom = wide[rival].to_numpy()
     ratio = top.mean() / bottom.mean()
     error = np.std(top - ratio * bottom, ddof=1) / (np.sqrt(top.size) * bottom.mean())
     return float(ratio), float(error)

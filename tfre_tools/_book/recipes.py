@@ -1,0 +1,50 @@
+"""How each recorded run is made."""
+
+from typing import Any, NamedTuple
+
+
+class Recipe(NamedTuple):
+    """A chapter, the function in it that returns the record, and the chapter's parameters.
+
+    The function is defined in the cells tagged ``recorded``. Its one argument cuts every design
+    short after that many replications, and None leaves the run whole. ``file`` is the usual name
+    of the data, if it needs any. A check reruns ``checked`` replications: all, where each design is
+    one fold or month.
+    """
+
+    chapter: str
+    function: str
+    parameters: dict[str, Any]
+    file: str = ""
+    checked: int | None = 1
+
+
+_WHEAT = {
+    "response": "yield_env1",
+    "max_rows": 599,
+    "data_options": {"drop": ["yield_env2", "yield_env4", "yield_env5"]},
+}
+RECIPES = {
+    "wheat": Recipe("soft_threshold", "run_folds", _WHEAT, "wheat.csv.gz", checked=None),
+    "sp500_2016_2017": Recipe(
+        "index_tracking",
+        "run_both_bases",
+        {"replications": 5},
+        "sp500_2016_2017.csv.gz",
+        checked=None,
+    ),
+    "public_tables": Recipe("comparison", "run_public_tables", {}),
+    "false_alarms": Recipe("comparison", "run_false_alarms", {}),
+    **{
+        f"table_{k}": Recipe("tfre_paper", "run_chosen_table", {"paper_table": k})
+        for k in ("1", "2", "3", "4", "S1", "S2", "S3", "S4", "S6")
+    },
+    "table_5": Recipe("tfre_paper", "run_halves", {"response": "trim32"}, "eye.csv"),
+    "unstated_settings": Recipe("tfre_paper", "run_settings", {}),
+    "tfre_noises": Recipe("tfre", "run_noises", {}),
+    "msp_rates": Recipe("msp", "run_rates", {}),
+    "msp_tables": Recipe("msp", "run_tables", {}),
+    "coverage": Recipe("inference", "run_coverage", {}),
+    "selected": Recipe("inference", "run_selected", {}),
+    "signal_level": Recipe("inference", "run_level", {}),
+}

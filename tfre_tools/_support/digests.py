@@ -1,0 +1,65 @@
+"""Digests of the code that a result depends on. They are the same on every machine."""
+
+import ast
+import hashlib
+from collections.abc import Iterable
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import tfre_core
+
+_CORE = Path(tfre_core.__file__).parent
+_TOOLS = Path(__file__).parents[1]
+_NUMERICAL = ("numba", "numpy", "pandas", "scikit-learn", "scipy")
+
+
+def of_bytes(content: bytes) -> str:
+    """Return a digest that does not depend on the line endings that git chose."""
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:32]
+
+
+def _of_files(folder: Path, files: Iterable[Path]) -> str:
+    lines = (f"{p.relative_to(folder).as_posix()} {of_bytes(p.read_bytes())}" for p in files)
+    return of_bytes("\n".join(sorted(lines)).encode())
+
+
+@cache
+def of_core() -> str:
+    """Return the digest of the algorithms and the shipped data."""
+    return _of_files(_CORE, [*_CORE.rglob("*.py"), *_CORE.rglob("*.csv*")])
+
+
+def tools_used(code: str) -> set[str]:
+    """Return the parts of the tools, such as "tables", from which some code uses a name.
+
+    The private parts write files and run commands. They decide no result, and are left out.
+    """
+    nodes = list(ast.walk(ast.parse(code)))
+    names = {node.id for node in nodes if isinstance(node, ast.Name)}
+    used = set()
+    for node in nodes:
+        if isinstance(node, ast.ImportFrom) and str(node.module).startswith("tfre_tools"):
+            for alias in node.names:
+                if (alias.asname or alias.name) in names:
+                    used.add(f"{node.module}.{alias.name}".split(".")[1])
+    return {part for part in used if not part.startswith("_")}
+
+
+@cache
+def of_tools(*parts: str) -> str:
+    """Return the digest of some parts of the tools, and of the parts that they use."""
+    files: set[Path] = set()
+    waiting = list(parts)
+    while waiting:
+        part = waiting.pop()
+        for path in {*_TOOLS.glob(f"{part}.py"), *_TOOLS.glob(f"{part}/**/*.py")} - files:
+            files.add(path)
+            waiting += tools_used(path.read_text(encoding="utf-8"))
+    return _of_files(_TOOLS, files)
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Return the versions of the libraries that do the arithmetic."""
+    return {name: version(name) for name in _NUMERICAL}
