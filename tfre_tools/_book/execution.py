@@ -1,5 +1,6 @@
 """Run a chapter with papermill."""
 
+import logging
 import os
 import signal
 import sys
@@ -20,6 +21,9 @@ from traitlets import Type
 
 from tfre_tools._book import storage
 from tfre_tools._support.errors import BookError, without_colour
+
+# `execute` reports a kernel's death itself, and one that we ended on purpose is no news.
+logging.getLogger("papermill").addFilter(lambda record: "Kernel died" not in str(record.msg))
 
 
 class OwnKernelManager(AsyncKernelManager):
