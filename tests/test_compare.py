@@ -1,4 +1,8 @@
+import copy
+import json
+import pickle
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -13,6 +17,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from tfre_core import TFRE, Comparison, ShootingLasso, compare, datasets
+from tfre_tools.cli import _held_out
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:TFRE, in .* tie at")
 X, Y = datasets.load_prostate()
@@ -58,7 +63,8 @@ def test_repeats_do_not_shrink_the_standard_errors():
 
 
 def test_noise_is_seldom_taken_for_signal():
-    rng, alarms = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    alarms = []
     laws = [rng.standard_normal, rng.standard_cauchy, rng.lognormal, rng.poisson]
     for law, shape, _ in product(laws, [(80, 4), (30, 60)], range(5)):
         alarms.append(compare(rng.normal(size=shape), law(size=shape[0]), quick()).found_signal)
@@ -85,7 +91,8 @@ def test_the_shipped_data_have_signal_and_raise_no_doubt(name):
 
 @pytest.mark.parametrize(("copies", "p", "blur"), [(2, 100, 0), (3, 60, 0.1), (8, 20, 0.02)])
 def test_replicates_are_noticed_and_groups_undo_their_harm(copies, p, blur):
-    rng, groups = np.random.default_rng(0), np.repeat(np.arange(25), copies)
+    rng = np.random.default_rng(0)
+    groups = np.repeat(np.arange(25), copies)
     rows = rng.normal(size=(25, p + 1))[groups] + blur * rng.normal(size=(groups.size, p + 1))
     data = rows[:, 1:], rows[:, 0], {"lasso": ShootingLasso(0.02)}
     with pytest.warns(UserWarning, match="Rows repeat.*rows 0 and.*--groups"):
@@ -106,7 +113,8 @@ def test_nor_is_a_trial_of_a_few_varieties():
 
 
 def test_groups_share_a_fold_inside_and_out():
-    seen, groups = [], np.arange(40) // 4
+    seen = []
+    groups = np.arange(40) // 4
     compare(groups[:, None], np.arange(40), spy(seen), groups=groups)
     for fold in seen:
         assert not {*fold["train"][:, 0]} & {*fold["test"][:, 0]}
@@ -115,7 +123,8 @@ def test_groups_share_a_fold_inside_and_out():
 
 
 def test_with_time_only_later_rows_are_predicted_inside_and_out():
-    seen, time = [], np.random.default_rng(0).permutation(60) // 2
+    seen = []
+    time = np.random.default_rng(0).permutation(60) // 2
     days = pd.Timestamp("2020-01-01") + pd.to_timedelta(time, "D")
     features = np.column_stack([time, np.random.default_rng(1).normal(size=60)])
     found = compare(features, time, spy(seen), time=days, repeats=3)
@@ -127,7 +136,8 @@ def test_with_time_only_later_rows_are_predicted_inside_and_out():
 
 
 def test_gaps_are_filled_from_the_training_rows_alone():
-    seen, soil = [], pd.get_dummies(pd.Series([*"aabbccc", "a", "a", "a", "a"]), "soil", "=")
+    seen = []
+    soil = pd.get_dummies(pd.Series([*"aabbccc", "a", "a", "a", "a"]), "soil", "=")
     frame = soil.iloc[:, 1:].astype(float).assign(x=[1, 2, 3, 4, 5, 6, 7, 90, 91, 92, 0.0])
     frame.iloc[10] = np.nan
     compare(frame, np.arange(11), spy(seen), cv=[(np.arange(7), np.arange(7, 11))])
@@ -135,7 +145,8 @@ def test_gaps_are_filled_from_the_training_rows_alone():
 
 
 def test_weights_count_in_the_fits_and_the_errors():
-    v, cv = np.arange(97) % 3, KFold(4, shuffle=True, random_state=0)
+    v = np.arange(97) % 3
+    cv = KFold(4, shuffle=True, random_state=0)
     folds = list(cv.split(X))
     methods = {"scaled": make_pipeline(StandardScaler(), LinearRegression())}
     found = compare(X, Y, methods, cv=folds, sample_weight=v)
@@ -152,6 +163,27 @@ def test_a_failure_is_reported_and_the_rest_go_on():
     assert found.found_signal
     assert found.table["squared"].isna().tolist() == [True, False, False]
     assert found.table["failure"].astype(bool).tolist() == [True, False, False]
+
+
+def test_notes_are_strings_whose_kinds_survive_a_copy():
+    twice = np.arange(97).repeat(2)
+    with pytest.warns(UserWarning, match="Rows repeat|broken failed"):
+        found = compare(X.iloc[twice], Y.iloc[twice], {"broken": ShootingLasso(-1)} | PLAIN)
+    for same in found, copy.deepcopy(found), pickle.loads(pickle.dumps(found)):
+        assert same.notes == json.loads(json.dumps(found.notes))
+        repeats, failure = same.notes
+        assert (repeats.kind, repeats.method) == ("repeats", None)
+        assert (failure.kind, failure.method, failure.finding) == ("failure", "broken", failure)
+        # Readers' notebooks of earlier versions go by these words.
+        assert repeats.startswith("Rows repeat")
+        assert repeats.partition(" Give the column")[0] == repeats.finding != repeats
+
+
+def test_the_command_keeps_quiet_about_a_failure_of_its_yardstick(monkeypatch):
+    monkeypatch.setattr(_held_out, "ShootingLasso", lambda alphas: ShootingLasso(-1))
+    table = SimpleNamespace(unfilled=X, y=Y, weights=None, groups=None, time=None)
+    errors, notes = _held_out.assess("plain", LinearRegression(), table)
+    assert (errors["found_signal"], notes) == (True, [])
 
 
 def test_the_default_methods_do_not_depend_on_the_units_of_y():

@@ -9,9 +9,8 @@ import pytest
 from scipy import sparse, stats
 
 from tfre_core.datasets import Design, load_prostate
-from tfre_core.inference import rank_intervals, signal_test
+from tfre_core.inference import holm, rank_intervals, signal_test
 from tfre_tools.cli import main
-from tfre_tools.cli._intervals import holm
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -124,6 +123,20 @@ def test_bad_input_is_named(options, cause):
 
 def test_holm():
     np.testing.assert_allclose(holm(np.array([0.04, 0.01, 0.9, 0.03])), [0.09, 0.04, 0.9, 0.09])
+
+
+def test_holm_is_the_closure_of_bonferronis_test():
+    plain = np.array([0.011, 0.6, 0.002, 0.011, 0.55])
+    subsets = [list(s) for k in range(1, 6) for s in itertools.combinations(range(5), k)]
+    closed = [max(len(s) * plain[s].min() for s in subsets if j in s) for j in range(5)]
+    np.testing.assert_allclose(holm(plain), np.minimum(closed, 1))
+
+
+def test_holm_counts_a_missing_p_value_and_refuses_an_impossible_one():
+    np.testing.assert_allclose(holm([np.nan, 0.01, 0.02]), [np.nan, 0.03, 0.04])
+    for wrong in [1.5], [-0.1], [[0.1]]:
+        with pytest.raises(ValueError, match="from 0 to 1"):
+            holm(wrong)
 
 
 def test_the_command_prints_them_or_says_why_not(tmp_path, capsys):

@@ -13,6 +13,7 @@ LEVEL = 0.05  # the chance of finding signal in noise, at most
 # The folds share rows, which can double a statistic's variance. Sharing the level among this many
 # tests at least puts the bar at √2 times that of one method's two.
 FEWEST_TESTS = 20
+_ROUNDING = 1e-9  # a gain below this share of the loss is none
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,8 @@ class Evidence:
     @classmethod
     def of(cls, rows: Observations, tested: Ints) -> "Evidence":
         """Describe the predictions of these rows. Of T times, about √T neighbours form a unit."""
-        labels, v = tested, rows.problem.weights[tested]
+        v = rows.problem.weights[tested]
+        labels = tested
         if rows.time is not None:
             order = np.unique(rows.time[tested], return_inverse=True)[1]
             labels = order // int(np.sqrt(order.max() + 1))
@@ -38,9 +40,12 @@ class Evidence:
 
     def mean(self, values: Floats) -> tuple[float, float]:
         """Return the weighted mean, and its standard error."""
-        mean, count = float(self.weights @ values), self.units.max() + 1
+        mean = float(self.weights @ values)
+        count = self.units.max() + 1
+        if count == 1:
+            return mean, np.inf
         sums = np.bincount(self.units, self.weights * (values - mean))
-        return mean, np.sqrt(sums @ sums * count / (count - 1)) if count > 1 else np.inf
+        return mean, np.sqrt(sums @ sums * count / (count - 1))
 
     def clearly_less(self, losses: Floats, others: Floats, tests: int) -> bool:
         """Say whether the losses are less than the others, as one of so many one-sided tests."""
@@ -48,4 +53,4 @@ class Evidence:
         freedom = 1 / (shares @ shares) - 1
         gain, error = self.mean(others - losses)
         bar = stdtrit(freedom, 1 - LEVEL / max(tests, FEWEST_TESTS))
-        return bool(gain > bar * error + 1e-9 * (self.weights @ others))
+        return bool(gain > bar * error + _ROUNDING * (self.weights @ others))

@@ -20,7 +20,8 @@ class _InDeviations(LinearModel):
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Any:
         unit = float(np.sqrt(np.cov(y, aweights=sample_weight, ddof=0))) or 1.0
         super().fit(X, y / unit, sample_weight, groups)
-        self.coef_, self.intercept_ = unit * self.coef_, unit * self.intercept_
+        self.coef_ = unit * self.coef_
+        self.intercept_ = unit * self.intercept_
         return self
 
 

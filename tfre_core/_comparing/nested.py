@@ -15,12 +15,17 @@ from .._terminal import terminal
 from .._types import Floats
 from ..estimators.folds import Folds
 from ..solvers.rank.outliers import medians
-from . import repeats as twins
 from .evidence import Evidence
 from .methods import usual
+from .notes import FAILURE, Note
 from .observations import Observations
+from .repeats import notice
 
 _POWERS = {"squared": 2, "absolute": 1}
+_TIE = 1e-6  # rounding must not choose among fits whose errors differ by less than this share
+_MOST_FITS = 50  # whose pairs make up the stability
+
+Losses = dict[str, Floats]  # by the loss's name, with a value for each held-out row
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +53,9 @@ class Comparison:
     coefs : dict
         For each method that has a ``coef_``, an array with a row for each fold.
     notes : list of str
-        Reasons to doubt the result, and failures. Each was also raised as a warning.
+        Reasons to doubt the result, and failures. Each was also raised as a warning. A note has a
+        ``kind``: "repeats", or "failure", with the name in ``method``. Its ``finding`` is its text
+        without the advice.
     """
 
     table: pd.DataFrame
@@ -57,7 +64,7 @@ class Comparison:
     found_signal: bool
     residuals: pd.DataFrame = field(repr=False)
     coefs: dict[str, Floats] = field(repr=False)
-    notes: list[str]
+    notes: list[Note]
 
     @staticmethod
     def default_methods() -> dict[str, Any]:
@@ -133,14 +140,20 @@ def compare(
     methods = usual() if methods is None else methods
     if not (isinstance(methods, Mapping) and methods):
         raise ValueError("methods must be a dictionary of estimators with at least one entry.")
-    rows, rng = Observations.of(X, y, sample_weight, groups, time), require.generator(random_state)
+    rows = Observations.of(X, y, sample_weight, groups, time)
+    rng = require.generator(random_state)
     draws = repeats if time is None and np.isscalar(cv) else 1
     folds = [fold for _ in range(draws) for fold in rows.folds(cv, rng)]
     records = _run(methods, rows, folds)
-    notes = [f"{name} failed: {r.failure}" for name, r in records.items() if r.failure]
+    notes = [
+        Note(f"{name} failed: {record.failure}", FAILURE, method=name)
+        for name, record in records.items()
+        if record.failure
+    ]
     if len(notes) == len(records):
         raise ValueError(" ".join(["No method could be fitted.", *notes]))
-    notes = [note for note in (twins.notice(rows), *notes) if note]
+    if repeated := notice(rows):
+        notes.insert(0, repeated)
     for note in notes:
         warnings.warn(note, stacklevel=2)
     for name, record in records.items():
@@ -178,69 +191,94 @@ def _add_fold(record: _Record, method: Any, train: Observations, X: Any, X_test:
         raise ValueError("It did not predict one finite number for each row.")
     record.predicted.append(predicted)
     record.flat.append(np.full(predicted.size, centre))
-    record.warned += [str(warning.message) for warning in caught[:1]]
+    if caught:
+        record.warned.append(str(caught[0].message))
     if np.shape(getattr(model, "coef_", 0.0)) == X.shape[1:]:
         record.coefs.append(model.coef_)
 
 
-def _constants(rows: Observations, folds: Folds) -> dict[str, Floats]:
-    """Return each loss's best constant on the training rows, once for each held-out row."""
-    y, v, sizes = rows.problem.y, rows.problem.weights, [test.size for _, test in folds]
-    centres = {
-        "squared": [np.average(y[train], weights=v[train]) for train, _ in folds],
-        "absolute": [medians(y[train], v[train]).mean() for train, _ in folds],
+def _constant_losses(rows: Observations, folds: Folds, y: Floats, unit: float) -> Losses:
+    """Return each loss of the constant that is best for it on the training rows."""
+    parts = [(rows.problem.y[train], rows.problem.weights[train]) for train, _ in folds]
+    sizes = [test.size for _, test in folds]
+    mean = np.repeat([np.average(values, weights=v) for values, v in parts], sizes)
+    median = np.repeat([medians(values, v).mean() for values, v in parts], sizes)
+    return {"squared": ((y - mean) / unit) ** 2, "absolute": np.abs((y - median) / unit)}
+
+
+def _losses(residuals: Floats) -> Losses:
+    return {loss: np.abs(residuals) ** power for loss, power in _POWERS.items()}
+
+
+def _best(losses: dict[str, Losses], evidence: Evidence) -> str:
+    """Return the first method with the least product of its mean losses."""
+    products = {
+        name: (evidence.weights @ own["squared"]) * (evidence.weights @ own["absolute"])
+        for name, own in losses.items()
     }
-    return {loss: np.repeat(values, sizes) for loss, values in centres.items()}
+    least = min(products.values())
+    return next(name for name in products if products[name] <= least * (1 + _TIE))
 
 
-def _stability(coefs: list[Floats]) -> float:
-    pairs = combinations([coef != 0 for coef in coefs[:50]], 2)
+def _errors(own: Losses, best: Losses, evidence: Evidence, unit: float) -> dict[str, float]:
+    """Return the mean losses and their gaps to the best, with standard errors, in y's units."""
+    row = {}
+    for loss, power in _POWERS.items():
+        for name, values in {loss: own[loss], f"{loss}_gap": own[loss] - best[loss]}.items():
+            mean, error = evidence.mean(values)
+            row[name] = mean * unit**power
+            row[f"{name}_se"] = error * unit**power
+    return row
+
+
+def _helps(own: Losses, rivals: list[Losses], evidence: Evidence, tests: int) -> bool:
+    """Say whether, in either loss, a method clearly beats all its rivals."""
+    return any(
+        all(evidence.clearly_less(own[loss], rival[loss], tests) for rival in rivals)
+        for loss in _POWERS
+    )
+
+
+def _sparsity(coefs: list[Floats]) -> dict[str, float]:
+    pairs = combinations([coef != 0 for coef in coefs[:_MOST_FITS]], 2)
     shares = [(a & b).sum() / (a | b).sum() for a, b in pairs if (a | b).any()]
-    return float(np.mean(shares)) if shares else np.nan
+    return {
+        "features": np.count_nonzero(coefs) / len(coefs) if coefs else np.nan,
+        "stability": float(np.mean(shares)) if shares else np.nan,
+    }
 
 
 def _conclude(
-    records: dict[str, _Record], rows: Observations, folds: Folds, notes: list[str]
+    records: dict[str, _Record], rows: Observations, folds: Folds, notes: list[Note]
 ) -> Comparison:
     tested = np.concatenate([test for _, test in folds])
-    y, evidence = rows.problem.y[tested], Evidence.of(rows, tested)
+    y = rows.problem.y[tested]
+    evidence = Evidence.of(rows, tested)
     unit = np.ptp(y) or 1.0  # in extreme units, the squares of squared errors would overflow
+    fitted = {name: record for name, record in records.items() if not record.failure}
+    residuals = {name: y - np.concatenate(record.predicted) for name, record in fitted.items()}
+    losses = {name: _losses(e / unit) for name, e in residuals.items()}
+    constant = _constant_losses(rows, folds, y, unit)
+    best = _best(losses, evidence)
+    tests = len(_POWERS) * len(fitted)
 
-    def losses(predicted: Floats | dict[str, Floats]) -> dict[str, Floats]:
-        by_loss = predicted if isinstance(predicted, dict) else dict.fromkeys(_POWERS, predicted)
-        return {k: np.abs((y - by_loss[k]) / unit) ** power for k, power in _POWERS.items()}
-
-    def errors(own: dict[str, Floats]) -> dict[str, Any]:
-        row = {}
-        for k, power in _POWERS.items():
-            for name, values in ((k, own[k]), (f"{k}_gap", own[k] - scores[best][k])):
-                row[name], row[f"{name}_se"] = np.multiply(evidence.mean(values), unit**power)
-        return row
-
-    fits = {name: np.concatenate(r.predicted) for name, r in records.items() if not r.failure}
-    scores, constant = {k: losses(fit) for k, fit in fits.items()}, losses(_constants(rows, folds))
-    products = {k: np.prod([evidence.weights @ v for v in s.values()]) for k, s in scores.items()}
-    least = min(products.values()) * (1 + 1e-6)  # rounding must not choose among equal fits
-    best, table = next(name for name in products if products[name] <= least), {}
-    for name, record in records.items():
-        table[name] = {"helps": False, "failure": record.failure}
-        if name in fits:
-            own, rivals = scores[name], (constant, losses(np.concatenate(record.flat)))
-            helps = any(
-                all(evidence.clearly_less(own[k], rival[k], 2 * len(fits)) for rival in rivals)
-                for k in _POWERS
-            )
-            size = np.count_nonzero(record.coefs) / len(record.coefs) if record.coefs else np.nan
-            sparsity = {"features": size, "stability": _stability(record.coefs)}
-            table[name] = errors(own) | {"helps": helps} | sparsity | {"failure": ""}
+    table = {name: {"helps": False, "failure": record.failure} for name, record in records.items()}
+    for name, record in fitted.items():
+        flat = _losses((y - np.concatenate(record.flat)) / unit)
+        table[name] = {
+            **_errors(losses[name], losses[best], evidence, unit),
+            "helps": _helps(losses[name], [constant, flat], evidence, tests),
+            **_sparsity(record.coefs),
+            "failure": "",
+        }
     frame = pd.DataFrame(list(table.values()), pd.Index(table, name="method"), list(table[best]))
     positions = pd.Index(np.flatnonzero(rows.problem.kept)[tested], name="row")
     return Comparison(
-        frame,
-        pd.Series(errors(constant), name="best constant"),
-        best,
-        bool(frame["helps"].any()),
-        pd.DataFrame({name: y - fit for name, fit in fits.items()}, positions),
-        {name: np.array(records[name].coefs) for name in fits if records[name].coefs},
-        notes,
+        table=frame,
+        baseline=pd.Series(_errors(constant, losses[best], evidence, unit), name="best constant"),
+        best=best,
+        found_signal=bool(frame["helps"].any()),
+        residuals=pd.DataFrame(residuals, positions),
+        coefs={name: np.array(record.coefs) for name, record in fitted.items() if record.coefs},
+        notes=notes,
     )

@@ -32,7 +32,8 @@ class Observations:
         """Check what a user gives."""
         features = read_features(X, keep_sparse=True, gaps=not sparse.issparse(X))
         n = features.shape[0]
-        response, v = read_response(y, n), read_weights(weights, n)
+        response = read_response(y, n)
+        v = read_weights(weights, n)
         problem = Problem.of(features, response, v, read_groups(groups, n), X)
         if time is not None:
             time = pd.factorize(one_per_row("time", time, n)[problem.kept], sort=True)[0]
@@ -40,9 +41,8 @@ class Observations:
 
     def subset(self, rows: Ints) -> "Observations":
         """Return some of the rows."""
-        return Observations(
-            self.problem.subset(rows), None if self.time is None else self.time[rows]
-        )
+        time = None if self.time is None else self.time[rows]
+        return Observations(self.problem.subset(rows), time)
 
     @property
     def most_folds(self) -> int:
@@ -59,11 +59,15 @@ class Observations:
         if self.time is None:
             return make_folds(cv, self.problem, rng)
         require.integer("cv, with time,", cv, 1)
-        times, groups, folds = np.unique(self.time), self.problem.groups, []
-        if cv > 2 * times.size // 3:
+        times = np.unique(self.time)
+        predicted = 2 * times.size // 3
+        if cv > predicted:
             raise ValueError(f"time has {times.size} different values, too few for cv={cv} folds.")
-        for block in np.array_split(times[-(2 * times.size // 3) :], cv):
-            train, test = self.time < block[0], (self.time >= block[0]) & (self.time <= block[-1])
+        groups = self.problem.groups
+        folds = []
+        for block in np.array_split(times[-predicted:], cv):
+            train = self.time < block[0]
+            test = (self.time >= block[0]) & (self.time <= block[-1])
             if groups is not None:
                 train &= ~pd.Index(groups).isin(groups[test])
             if not train.any():
@@ -84,22 +88,30 @@ class Observations:
 
     def fit(self, method: Any, X: Any) -> Any:
         """Return a fitted copy of an estimator, whose own folds respect the groups and times."""
-        model, problem, extras = clone(method), self.problem, {}
-        name, last = model.steps[-1] if isinstance(model, Pipeline) else ("", model)
-        prefix = name and f"{name}__"
-        if np.ptp(problem.weights):
+        problem = self.problem
+        model = clone(method)
+        last = model
+        prefix = ""
+        if isinstance(model, Pipeline):
+            name, last = model.steps[-1]
+            prefix = f"{name}__"
+        extras = {}
+        if np.ptp(problem.weights) > 0:
             if not has_fit_parameter(last, "sample_weight"):
                 raise ValueError(f"{type(last).__name__} takes no sample_weight.")
             extras[f"{prefix}sample_weight"] = problem.weights
         if problem.groups is not None and has_fit_parameter(last, "groups"):
             extras[f"{prefix}groups"] = problem.groups
-        count = getattr(last, "cv", None)
-        if isinstance(count, Integral) and int(count) >= 2:
-            count = min(int(count), self.most_folds)
-            if self.time is not None or (
-                problem.groups is not None and not isinstance(last, LinearModel)
-            ):
-                last.cv = self.folds(max(count, 1), np.random.default_rng(0))
-            elif problem.groups is not None:
-                last.cv = max(count, 2)
+        self._set_inner_folds(last)
         return model.fit(X, problem.y, **extras)
+
+    def _set_inner_folds(self, model: Any) -> None:
+        asked = getattr(model, "cv", None)
+        independent = self.time is None and self.problem.groups is None
+        if independent or not isinstance(asked, Integral) or int(asked) < 2:
+            return
+        count = min(int(asked), self.most_folds)
+        if self.time is None and isinstance(model, LinearModel):  # it keeps groups whole itself
+            model.cv = max(count, 2)
+        else:
+            model.cv = self.folds(max(count, 1), np.random.default_rng(0))

@@ -7,7 +7,7 @@ import numpy as np
 
 from tfre_core._comparing import repeats
 from tfre_core._comparing.observations import Observations
-from tfre_core.inference import rank_intervals, signal_test
+from tfre_core.inference import holm, rank_intervals, signal_test
 from tfre_tools._support.errors import UsageError
 
 _REFUSALS = {
@@ -24,20 +24,23 @@ def check(args: Any) -> None:
             raise UsageError(f"--intervals cannot go with --{option}: the intervals {reason}.")
 
 
-def holm(p_values: Any) -> Any:
-    """Adjust p-values so that they bound the chance of any false rejection."""
-    order, adjusted = np.argsort(p_values), np.empty(len(p_values))
-    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(order.size, 0, -1))
-    return np.minimum(adjusted, 1)
-
-
 def compute(table: Any) -> tuple[dict[str, Any], list[str]]:
     """Return the results as plain values, with None for what is not finite, and any notices."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         found = rank_intervals(table.X, table.y)
-    found["p_adjusted"] = holm(found["p_value"].to_numpy())
-    notes = list(dict.fromkeys(str(warning.message) for warning in caught))
+    found["p_adjusted"] = holm(found["p_value"])
+    intervals = {
+        name: {key: value if np.isfinite(value) else None for key, value in row.items()}
+        for name, row in found.to_dict("index").items()
+    }
+    results = {"intervals": intervals, "signal_p_value": signal_test(table.X, table.y).p_value}
+    warned = dict.fromkeys(str(warning.message) for warning in caught)  # each once, in order
+    return results, [*warned, *_cautions(table)]
+
+
+def _cautions(table: Any) -> list[str]:
+    notes = []
     if table.unfilled.isna().any(axis=None):
         notes.append("The intervals treat the values that were filled in as if they were measured.")
     if repeats.notice(Observations.of(table.X, table.y, None, None, None)):
@@ -47,8 +50,4 @@ def compute(table: Any) -> tuple[dict[str, Any], list[str]]:
             "With over half as many features as rows, the intervals rest on a sparse model. They "
             "cover less often than they should if many weak features matter."
         )
-    intervals = {
-        name: {key: value if np.isfinite(value) else None for key, value in row.items()}
-        for name, row in found.to_dict("index").items()
-    }
-    return {"intervals": intervals, "signal_p_value": signal_test(table.X, table.y).p_value}, notes
+    return notes
