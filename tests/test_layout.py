@@ -24,6 +24,7 @@ LAYERS = {
         ["_support"],
         ["tables"],
         ["studies", "plots", "claims", "notebook", "checking"],
+        ["paired", "reports", "rivals", "costs", "tracking"],
         ["_book"],
         ["_coursework"],
         ["cli"],
