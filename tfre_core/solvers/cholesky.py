@@ -37,10 +37,8 @@ def empty(room: int) -> Factor:
 def forward(R: Floats, size: int, x: Floats) -> None:
     """Overwrite x with R⁻ᵀx."""
     for i in range(size):
-        solved = x[i] * (1.0 / R[i, i])
-        x[i] = solved
-        for j in range(np.uint64(i + 1), np.uint64(size)):
-            x[j] -= solved * R[i, j]
+        x[i] *= 1.0 / R[i, i]
+        add_multiple(x, -x[i], R[i], i + 1, size)
 
 
 @kernel

@@ -39,7 +39,7 @@ SCALE_PER_PENALTY = 0.05
 # With few rows the loss is rougher, so a small step says less; but steps are cheap then.
 CLOSE_PER_ROW = 1.5e-5
 CLOSEST = 0.004
-LEAST_CLOSE = 0.03
+LOOSEST = 0.03
 WILDEST = 1e50  # typical deviations at which the response is clipped, so that no square overflows
 ALL_COLUMNS = 100  # up to this many, tall data need no working set
 NEWCOMERS = 50  # the working set at most doubles at once, but this many may always enter together
@@ -175,7 +175,7 @@ def _follow(
     z, norms = products(X, u)
     bounds = Bounds(w, norms, positive)
     noise = ROUNDING * norms + 1e-300
-    close = min(max(CLOSE_PER_ROW * n, CLOSEST), LEAST_CLOSE)
+    close = min(max(CLOSE_PER_ROW * n, CLOSEST), LOOSEST)
     working = WorkingSet(X, gram_limit=p, weights=rows.v)
     if p <= min(n, ALL_COLUMNS):
         working.add(np.flatnonzero(norms))

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._types import Floats, Ints
 from ..compiled import kernel
+from ..vectors import add_multiple
 from .sorting import sort
 
 CHUNK = 1024  # pooled rows per matrix product, which keeps the scratch space in the cache
@@ -177,6 +178,5 @@ def pooled_gram(Xt: Floats, columns: Ints, rows: Rows, edges: Ints) -> Floats:
             means[j] = mean
         product = np.dot(Zt, Zt.T)
         for j in range(k):
-            for i in range(k):
-                gram[j, i] += product[j, i]
+            add_multiple(gram[j], 1.0, product[j], 0, k)
     return gram
