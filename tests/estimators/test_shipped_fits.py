@@ -1,5 +1,6 @@
 """No default fit of a shipped table ends short of its tolerance."""
 
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -21,6 +22,7 @@ SMALL = ["prostate", "wages", "tecator", "permeability", "sp500"]
 CASES = [*product(MODELS, [*SMALL, "arabidopsis"]), *product(RIVALS, SMALL)]
 
 
+@cache
 def load(name):
     if name != "sp500":
         return getattr(datasets, f"load_{name}")()
