@@ -188,7 +188,8 @@ def test_the_size_limit_counts_uncompressed_bytes(save, monkeypatch, pack):
 @pytest.mark.slow
 def test_fifty_thousand_columns_take_memory_in_step_with_the_file(save):
     values = np.random.default_rng(0).standard_normal((20, 50_001)).round(5)
-    file = save(pd.DataFrame(values).add_prefix("g").to_csv(index=False))
+    rows = [[f"g{j}" for j in range(50_001)], *values.tolist()]
+    file = save("".join(",".join(map(str, row)) + "\n" for row in rows))
     tracemalloc.start()
     X, _ = read_table(file, "g0")
     peak = tracemalloc.get_traced_memory()[1]

@@ -1,4 +1,4 @@
-"""Find the table among a file's rows: its header, and a rectangle of text below."""
+"""A file's table as text: its names, and a rectangle of cells below them."""
 
 import itertools
 import re
@@ -14,15 +14,17 @@ from numpy.typing import NDArray
 
 from tfre_core._support.suggest import nearest, some
 
-from . import _decoding, _lines
+from . import _decoding, _header, _lines
+from ._lines import Line, Lines
 from ._options import Options, TableError, notify, tidy
 
 Text = NDArray[Any]
-Row = tuple[int, list[str]]
 ABSENT = {"", "na", "n/a", "#n/a", "nan", "null", "<na>"}
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|mean|average):?", re.IGNORECASE)
-_NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
+_ZIP_SIGNATURE = b"PK\x03\x04"  # an xlsx workbook is a zip file
 _CHUNK = 500_000  # cells held as Python strings at once
+_TOP_LINES = 100  # read ahead, to find the header among them
+_TOP_CELLS = 4 * _CHUNK  # but no more than this, in a very wide file
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,9 @@ class Cells:
         """Return a column's position. Letter case matters only where two names differ in it."""
         name = tidy(name)
         found = self._places.get(name.casefold(), [])
-        found = [j for j in found if self.names[j] == name] or found
+        exact = [j for j in found if self.names[j] == name]
+        if exact:
+            found = exact
         if len(found) != 1:
             raise TableError(f"There is no column {name!r}. {nearest(name, self.names)}")
         return found[0]
@@ -73,127 +77,127 @@ def read_cells(
     path: Path,
     expected: Sequence[str],
     options: Options,
-    reshape: Callable[[_lines.Records], _lines.Records] = iter,
+    reshape: Callable[[Lines], Lines] = iter,
 ) -> Cells:
     """Read a file whose header should hold the ``expected`` names, if any are given."""
-    content = _decoding.read_bytes(path)
-    if not content.startswith(b"PK\x03\x04"):
-        text = _decoding.decode(content, options.encoding, expected)
-        del content
-        separator = options.separator or _lines.find_separator(text, *expected[:1])
-        return _gather(reshape(_lines.delimited(text, separator)), separator, expected, options)
-    sheets = _lines.sheets(content, options.sheet)
-    tops = {name: list(itertools.islice(rows, 100)) for name, rows in sheets.items()}
-    tables = [name for name, top in tops.items() if sum(_filled(row) > 1 for _, row in top) > 1]
-    tables = [name for name in tables if _naming(tops[name], expected)] or tables or list(tops)[:1]
-    if len(tables) != 1:
-        raise TableError(f"Several sheets hold tables: {some(tables)}. Set the option sheet.")
-    rows = reshape(itertools.chain(tops[tables[0]], sheets[tables[0]]))
-    return _gather(rows, None, expected, options)
-
-
-def _filled(row: list[str]) -> int:
-    return sum(map(bool, map(str.strip, row)))
-
-
-def _naming(top: list[Row], expected: Sequence[str]) -> list[int]:
-    """Return the positions of the rows that hold the first expected name."""
-    key = tidy(expected[0]).casefold() if expected else ""
-    rows = enumerate(top[:20] if key else [])
-    return [k for k, (_, row) in rows if key in (tidy(cell).casefold() for cell in row)]
-
-
-def _find_header(top: list[Row], expected: Sequence[str], number: int | None) -> int:
-    if number is not None:
-        for k in (k for k, row in enumerate(top) if row[0] == number):
-            return k
-        raise TableError(
-            f"The option header_row is {number}, but that row is empty or too far down."
-        )
-    counts = [_filled(row) for _, row in top]
-    usual = sorted(counts)[2 * len(counts) // 3]
-    # A title fills few cells, and a header may lack the name of the row labels.
-    wide = [k for k, count in enumerate(counts) if count >= max(usual - 1, min(usual, 2))]
-    named = [k for k in _naming(top[: wide[0] + 5], expected) if 2 * counts[k] > usual]
-    k = (named or wide)[0]
-    if not named and all(_NUMBER.fullmatch(cell.strip()) for cell in top[k][1] if cell.strip()):
-        raise TableError(
-            f"Row {top[k][0]} holds numbers where the columns' names should be. Add a row of "
-            "names, or set the option header_row."
-        )
-    return k
-
-
-def _gather(
-    rows: _lines.Records, separator: str | None, expected: Sequence[str], options: Options
-) -> Cells:
-    top: list[Row] = []
-    for record in rows:
-        top.append(record)
-        if len(top) >= max(100, options.header_row or 0) or len(top) * len(record[1]) > 4 * _CHUNK:
-            break
-    if not top:
-        raise TableError("It is empty.")
-    k = _find_header(top, expected, options.header_row)
-    names, below = [tidy(name) for name in top[k][1]], top[k + 1 :]
-    longer = [len(row) == len(names) + 1 and bool(row[-1].strip()) for _, row in below]
-    labelled = len({row[0] for _, row in below}) == len(below)
-    if separator and labelled and len(names) > 1 and 2 * sum(longer) > len(below):
-        names.insert(0, "")  # R writes no name over its row labels
-    columns, numbers = _rectangle(itertools.chain(below, rows), names, separator is not None)
-    if not numbers:
-        raise TableError(f"There are no data below the names in row {top[k][0]}.")
-    used = [j for j, name in enumerate(names) if name or (columns[j] != "").any()]
-    if len(used) < len(names):
-        names, columns = [names[j] for j in used], columns[used]
-    names = [name or f"Unnamed: {j}" for j, name in enumerate(names)]
-    if twice := [name for name, count in Counter(names).items() if count > 1]:
-        raise TableError(f"More than one column is called {some(twice)}. Rename them.")
-    labels = columns[0]
-    if _TOTAL.fullmatch(labels[-1]) and (labels == labels[-1]).sum() == 1 < len(numbers):
-        notify(f"Left out row {numbers.pop()}, which is labelled {labels[-1]!r}.")
+    lines, separator = _read_lines(path, expected, options)
+    names, lines, header_row = _take_names(reshape(lines), separator, expected, options)
+    columns, rows = _rectangle(lines, names, even=separator is not None)
+    if not rows:
+        raise TableError(f"There are no data below the names in row {header_row}.")
+    names, columns = _name_columns(names, columns)
+    if _ends_in_total(columns[0]):
+        notify(f"Left out row {rows[-1]}, which is labelled {columns[0, -1]!r}.")
+        rows = rows[:-1]
         columns = columns[:, :-1]
     for code in options.missing_codes:
         columns[columns == code.strip()] = ""
-    return Cells(names, columns, numbers, separator)
+    return Cells(names, columns, rows, separator)
 
 
-def _rectangle(rows: _lines.Records, names: list[str], even: bool) -> tuple[Text, list[int]]:
+def _read_lines(path: Path, expected: Sequence[str], options: Options) -> tuple[Lines, str | None]:
+    """Return the rows of a text file and its separator, or those of a workbook's table and None."""
+    content = _decoding.read_bytes(path)
+    if content.startswith(_ZIP_SIGNATURE):
+        sheets = _lines.sheets(content, options.sheet)
+        tops = {name: list(itertools.islice(lines, _TOP_LINES)) for name, lines in sheets.items()}
+        name = _header.choose_sheet(tops, expected)
+        return itertools.chain(tops[name], sheets[name]), None
+    text = _decoding.decode(content, options.encoding, expected)
+    first_name = expected[0] if expected else ""
+    separator = options.separator or _lines.find_separator(text, first_name)
+    return _lines.delimited(text, separator), separator
+
+
+def _take_names(
+    lines: Lines, separator: str | None, expected: Sequence[str], options: Options
+) -> tuple[list[str], Lines, int]:
+    """Return the names, the rows below them, and the number of the row that they are in."""
+    top = _read_ahead(lines, max(_TOP_LINES, options.header_row or 0))
+    if not top:
+        raise TableError("It is empty.")
+    k = _header.find_header(top, expected, options.header_row)
+    number, header = top[k]
+    names = [tidy(name) for name in header]
+    below = top[k + 1 :]
+    if separator and _header.lacks_first_name(names, below):
+        names.insert(0, "")
+    return names, itertools.chain(below, lines), number
+
+
+def _read_ahead(lines: Lines, count: int) -> list[Line]:
+    top = []
+    for number, row in lines:
+        top.append((number, row))
+        if len(top) >= count or len(top) * len(row) > _TOP_CELLS:
+            break
+    return top
+
+
+def _name_columns(names: list[str], columns: Text) -> tuple[list[str], Text]:
+    """Drop the columns that have neither a name nor a value, and give the rest distinct names."""
+    used = [j for j, name in enumerate(names) if name or (columns[j] != "").any()]
+    if len(used) < len(names):
+        names = [names[j] for j in used]
+        columns = columns[used]
+    names = [name or f"Unnamed: {j}" for j, name in enumerate(names)]
+    repeated = [name for name, count in Counter(names).items() if count > 1]
+    if repeated:
+        raise TableError(f"More than one column is called {some(repeated)}. Rename them.")
+    return names, columns
+
+
+def _ends_in_total(labels: Text) -> bool:
+    last = labels[-1]
+    if len(labels) == 1 or not _TOTAL.fullmatch(last):
+        return False
+    return bool((labels == last).sum() == 1)
+
+
+def _rectangle(lines: Lines, names: list[str], even: bool) -> tuple[Text, list[int]]:
     """Return the stripped cells by column. If ``even``, every row must have all its fields."""
-    width, named = len(names), max(j + 1 for j, name in enumerate(["-", *names]) if name) - 1
+    width = len(names)
+    up_to_last_name = max((j + 1 for j, name in enumerate(names) if name), default=0)
     blocks: list[Text] = []
     pending: list[list[str]] = []
     numbers: list[int] = []
-    notes: list[Row] = []
-
-    def add(number: int, row: list[str]) -> None:
-        if _filled(row[width:]) or (even and len(row) < named):
+    for number, row in _without_notes(lines, width):
+        too_long = _header.count_filled(row[width:]) > 0
+        too_short = even and len(row) < up_to_last_name
+        if too_long or too_short:
             raise TableError(
                 f"Row {number} has {len(row)} fields, but there are {width} names. Mend that row, "
                 "or set the option separator or header_row."
             )
         numbers.append(number)
-        _decoding.refuse_if_large(2 * len(numbers) * width)
-        pending.append(row[:width] + [""] * (width - len(row)))
+        _decoding.refuse_many_cells(len(numbers) * width)
+        padding = [""] * (width - len(row))
+        pending.append(row[:width] + padding)
         if len(pending) * width >= _CHUNK:
-            flush()
-
-    def flush() -> None:
-        block = np.array(pending, np.dtypes.StringDType()).reshape(-1, width)
-        blocks.append(np.strings.strip(block).T)
-        pending.clear()
-
-    for number, row in rows:
-        first = row[0].strip()
-        if width > 1 and not any(map(str.strip, row[1:])) and not _NUMBER.fullmatch(first):
-            notes.append((number, row))  # a footnote, unless more data follow
-            continue
-        for note in notes:
-            if not note[1][0].lstrip().startswith("#"):
-                add(*note)
-        notes.clear()
-        add(number, row)
-    if notes:
-        notify(f"Left out the text below the table, from row {notes[0][0]}.")
-    flush()
+            blocks.append(_by_column(pending, width))
+            pending = []
+    blocks.append(_by_column(pending, width))
     return np.concatenate(blocks, axis=1), numbers
+
+
+def _by_column(rows: list[list[str]], width: int) -> Text:
+    block = np.array(rows, np.dtypes.StringDType()).reshape(-1, width)
+    return np.strings.strip(block).T
+
+
+def _without_notes(lines: Lines, width: int) -> Lines:
+    """Leave out comments, and the text below the table."""
+    notes: list[Line] = []  # footnotes, unless more data follow
+    for number, row in lines:
+        only_first_cell = not any(map(str.strip, row[1:]))
+        if width > 1 and only_first_cell and not _header.NUMBER.fullmatch(row[0].strip()):
+            notes.append((number, row))
+            continue
+        for note_number, note in notes:
+            if not note[0].lstrip().startswith("#"):
+                yield note_number, note
+        notes.clear()
+        yield number, row
+    if notes:
+        first_number, _ = notes[0]
+        notify(f"Left out the text below the table, from row {first_number}.")

@@ -21,11 +21,18 @@ _FORMATS = [
     "%Y %m %d", "%Y%m%d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y",
     "%d %b %Y", "%b %d %Y", "%d %b %y", "%b %d %y", "%Y %b %d",
 ]  # fmt: skip
+_BARRED_STARTS = {"dmy": "%m", "mdy": "%d %m"}  # of the formats that each date_order rules out
+_DAY_NUMBER = re.compile(r"\d{5}( \d+)?")  # a spreadsheet's, with any fraction of a day
+_DAY_ZERO = "1899-12-30"
+_LONGEST = 80  # characters of a cell that can belong to a date
+_TRIAL_ROWS = 5
 
 
 def _fields(cell: str) -> str:
     """Return the day, month and year as they stand, parted by single spaces."""
-    text = _WEEKDAY.sub("", _TIME.sub("", unicodedata.normalize("NFKC", cell[:80]).casefold()))
+    text = unicodedata.normalize("NFKC", cell[:_LONGEST]).casefold()
+    text = _TIME.sub("", text)
+    text = _WEEKDAY.sub("", text)
     parts = re.findall(r"\d+|[a-z]+", text)
     words = [part for part in parts if part not in ("st", "nd", "rd", "th", "of")]
     return " ".join(word if word.isdigit() else word[:3] for word in words)
@@ -33,10 +40,15 @@ def _fields(cell: str) -> str:
 
 def holds_dates(cells: Cells, j: int) -> bool:
     """Say whether a column's first cells are written as dates."""
-    top = [_fields(cell) for cell in cells.columns[j, :5] if re.search(r"\d.*\d.*\d", cell[:80])]
-    return bool(top) and any(
-        pd.to_datetime(top, format=form, errors="coerce").notna().all() for form in _FORMATS
-    )
+    top = cells.columns[j, :_TRIAL_ROWS]
+    texts = [_fields(cell) for cell in top if re.search(r"\d.*\d.*\d", cell[:_LONGEST])]
+    if not texts:
+        return False
+    return any(not _parse(texts, form).hasnans for form in _FORMATS)
+
+
+def _parse(texts: list[str], form: str) -> pd.DatetimeIndex:
+    return pd.to_datetime(texts, format=form, errors="coerce")
 
 
 def counts_days(name: str, values: Floats) -> bool:
@@ -49,14 +61,13 @@ def counts_days(name: str, values: Floats) -> bool:
 def read_dates(cells: Cells, j: int, order: str | None) -> pd.DatetimeIndex:
     """Return the dates, all read by one format."""
     texts = [_fields(cell) for cell in cells.columns[j]]
-    if all(re.fullmatch(r"\d{5}( \d+)?", text) for text in texts):  # a spreadsheet's day numbers
-        return pd.to_datetime([int(text[:5]) for text in texts], unit="D", origin="1899-12-30")
-    barred = {"dmy": "%m", "mdy": "%d %m", None: "-"}[order]
-    readings = [
-        pd.to_datetime(texts, format=form, errors="coerce")
-        for form in _FORMATS
-        if not form.startswith(barred)
-    ]
+    if all(_DAY_NUMBER.fullmatch(text) for text in texts):
+        day_numbers = [int(text.split()[0]) for text in texts]
+        return pd.to_datetime(day_numbers, unit="D", origin=_DAY_ZERO)
+    forms = _FORMATS
+    if order is not None:
+        forms = [form for form in forms if not form.startswith(_BARRED_STARTS[order])]
+    readings = [_parse(texts, form) for form in forms]
     best = min(readings, key=lambda days: days.isna().sum())
     if best.hasnans:
         raise cells.fault(int(best.isna().argmax()), j, "is not a date written like the others.")
@@ -64,10 +75,12 @@ def read_dates(cells: Cells, j: int, order: str | None) -> pd.DatetimeIndex:
     ordered = [d for d in whole if d.is_monotonic_increasing or d.is_monotonic_decreasing]
     first, *others = ordered or whole
     for other in others:
-        for i in np.flatnonzero(first != other):
-            raise cells.fault(
-                int(i), j,
+        differs = first != other
+        if differs.any():
+            i = int(differs.argmax())
+            problem = (
                 f"could be {first[i]:%d %B %Y} or {other[i]:%d %B %Y}. "
-                "Set the option date_order to 'dmy' or 'mdy'.",
-            )  # fmt: skip
+                "Set the option date_order to 'dmy' or 'mdy'."
+            )
+            raise cells.fault(i, j, problem)
     return first

@@ -17,23 +17,38 @@ from ._options import TableError, notify
 
 _ID = re.compile(r"(?i:(.*[ _.-])?id|id[ _.-].*|index|row|no\.?|nr\.?|#)|.*[a-z](ID|Id)")
 _UNNAMED = re.compile(r"Unnamed: 0(\.\d+)?|\.\.\.1|X(\.1)?")
+# A number with decimals. Three digits after the mark may be thousands, unless they follow a zero.
+_FRACTION = re.compile(r"[-+]?\d*[.,]\d{1,2}|.*\d[.,]\d{4,}|-?0[.,]\d+")
+_LONG_COUNT = 20  # a first column that counts this many rows is a label, whatever its name
+_ADVICE = {
+    "identifiers": " The option keep overrides this.",
+    "dates": " The option keep overrides this. The option time orders the rows by one.",
+    "empty": "",
+}
 Levels = dict[str, list[str] | None]  # by column; None for a numeric one
 
 
 def is_label(cells: Cells, j: int) -> bool:
     """Say whether a column names or counts the rows, by its header or its place."""
-    name, column = cells.names[j], cells.columns[j]
-    if not (j == 0 or _ID.fullmatch(name)):
+    name = cells.names[j]
+    called_id = _ID.fullmatch(name)
+    if j > 0 and not called_id:
         return False
-    values = [cell for cell in column.tolist() if cell]
-    if any(re.fullmatch(r"[-+]?\d*[.,]\d{1,2}|.*\d[.,]\d{4,}|-?0[.,]\d+", cell) for cell in values):
+    values = [cell for cell in cells.columns[j].tolist() if cell]
+    if any(_FRACTION.fullmatch(cell) for cell in values):
         return False
-    if _ID.fullmatch(name):
-        return 2 * len(set(values)) > len(values)
-    counts = [str(k) for k in range(len(values) + 1)]
-    unnamed = name.startswith("Unnamed") and len(set(values)) == len(values)
-    named_so = bool(_UNNAMED.fullmatch(name)) or len(values) >= 20
-    return unnamed or (named_so and values in (counts[1:], counts[:-1]))
+    distinct = len(set(values))
+    if called_id:
+        return distinct > len(values) / 2
+    if name.startswith("Unnamed") and distinct == len(values):
+        return True
+    if _UNNAMED.fullmatch(name) or len(values) >= _LONG_COUNT:
+        return _counts_from(0, values) or _counts_from(1, values)
+    return False
+
+
+def _counts_from(start: int, values: list[str]) -> bool:
+    return all(value == str(k) for k, value in enumerate(values, start))
 
 
 def choose_features(
@@ -41,32 +56,35 @@ def choose_features(
 ) -> Levels:
     """Return the features among these columns, and announce the rest."""
     levels: Levels = {}
-    left_out: dict[str, list[str]] = {"identifiers": [], "dates": [], "empty": []}
+    left_out: dict[str, list[str]] = {reason: [] for reason in _ADVICE}
     for j in columns:
         name = cells.names[j]
-        words = [] if j in numbers else [word for word in cells.words(j) if word]
-        distinct = sorted(set(words))
-        if j in numbers and not np.isnan(numbers[j]).all():
-            if j not in kept and counts_days(name, numbers[j]):
+        if j in numbers:
+            if np.isnan(numbers[j]).all():
+                left_out["empty"].append(name)
+            elif j not in kept and counts_days(name, numbers[j]):
                 left_out["dates"].append(name)
             else:
                 levels[name] = None
-        elif not words:
+            continue
+        words = [word for word in cells.words(j) if word]
+        distinct = sorted(set(words))
+        mostly_distinct = len(distinct) > max(len(words) / 2, 2)
+        if not words:
             left_out["empty"].append(name)
         elif j not in kept and holds_dates(cells, j):
             left_out["dates"].append(name)
-        elif j not in kept and (j in labels or len(distinct) > max(len(words) / 2, 2)):
+        elif j not in kept and (j in labels or mostly_distinct):
             left_out["identifiers"].append(name)
         else:
             levels[name] = distinct
             _note_near_twins(name, distinct)
     for reason, names in left_out.items():
         if names:
-            undo = "" if reason == "empty" else " The option keep overrides this."
-            undo += " The option time orders the rows by one." * (reason == "dates")
-            notify(f"Left out as {reason}: {some(names)}.{undo}")
-    if texts := [name for name, found in levels.items() if found]:
-        notify(f"Made dummy columns of {some(texts)}.")
+            notify(f"Left out as {reason}: {some(names)}.{_ADVICE[reason]}")
+    categories = [name for name, found in levels.items() if found]
+    if categories:
+        notify(f"Made dummy columns of {some(categories)}.")
     return levels
 
 
@@ -76,7 +94,11 @@ def _note_near_twins(name: str, levels: list[str]) -> None:
     for level in levels:
         key = unicodedata.normalize("NFKC", level).casefold().rstrip(".")
         alike.setdefault(key, []).append(level)
-    if twins := [level for group in alike.values() if len(group) > 1 for level in group]:
+    twins = []
+    for group in alike.values():
+        if len(group) > 1:
+            twins += group
+    if twins:
         notify(f"Column {name!r} has levels that look alike, and are kept apart: {some(twins)}.")
 
 
@@ -96,15 +118,20 @@ def encode(cells: Cells, numbers: dict[int, Floats], levels: Levels) -> pd.DataF
     names = [label for name, found in levels.items() for label in labels_of(name, found)]
     if len(set(names)) < len(names):
         raise TableError("A dummy column would take the name of another column. Rename that one.")
-    _decoding.refuse_if_large(2 * len(names) * len(cells.rows))
-    X, k = np.empty((len(names), len(cells.rows))), 0
+    _decoding.refuse_many_cells(len(names) * len(cells.rows))
+    features = np.empty((len(names), len(cells.rows)))
+    k = 0
     for name, found in levels.items():
         j = cells.find(name)
-        if found is None:
-            X[k], k = numbers[j], k + 1
-            continue
-        places = {level: code for code, level in enumerate(found)}
-        codes = np.array([places.get(word, -1) for word in cells.words(j)])
-        X[k : k + len(found) - 1] = np.where(codes < 0, np.nan, codes == np.c_[1 : len(found)])
-        k += len(found) - 1
-    return pd.DataFrame(X.T, pd.Index(cells.rows, name="row"), names, copy=False)
+        block = numbers[j][np.newaxis] if found is None else _dummies(cells.words(j), found)
+        features[k : k + len(block)] = block
+        k += len(block)
+    return pd.DataFrame(features.T, pd.Index(cells.rows, name="row"), names, copy=False)
+
+
+def _dummies(words: list[str], levels: list[str]) -> Floats:
+    """Return a row for each level but the first."""
+    places = {level: code for code, level in enumerate(levels)}
+    codes = np.array([places.get(word, -1) for word in words])
+    is_level = codes == np.arange(1, len(levels))[:, np.newaxis]
+    return np.where(codes < 0, np.nan, is_level)

@@ -7,6 +7,12 @@ from dataclasses import dataclass
 
 from tfre_core._support.suggest import nearest
 
+FEWEST_ROWS = 3  # that a regression needs
+
+_LISTS = {"drop", "keep", "categorical", "missing_codes"}
+_TEXTS = {"encoding", "separator", "sheet", "weights", "groups", "time"}
+_CHOICES = {"decimal": (".", ","), "date_order": ("dmy", "mdy"), "missing": ("drop", "median")}
+
 
 class TableError(ValueError):
     """A data file cannot be read as it is. The message names the place and the remedy."""
@@ -34,21 +40,26 @@ class Options:
     @classmethod
     def of(cls, given: dict[str, object]) -> "Options":
         """Check the names and values of the options."""
-        for name in given.keys() - cls.__annotations__:
-            raise TableError(f"There is no option {name!r}. {nearest(name, cls.__annotations__)}")
-        values = {name: value for name, value in given.items() if value is not None}
-        for name in values.keys() & {"drop", "keep", "categorical", "missing_codes"}:
-            value = values[name]
-            values[name] = tuple(map(str, value if isinstance(value, list | tuple) else [value]))
-        for name in values.keys() & {"encoding", "separator", "sheet", "weights", "groups", "time"}:
-            values[name] = str(values[name])
+        values: dict[str, object] = {}
+        for name, value in given.items():
+            if name not in cls.__annotations__:
+                advice = nearest(name, cls.__annotations__)
+                raise TableError(f"There is no option {name!r}. {advice}")
+            if value is None:
+                continue
+            if name in _LISTS:
+                items = value if isinstance(value, list | tuple) else [value]
+                values[name] = tuple(map(str, items))
+            elif name in _TEXTS:
+                values[name] = str(value)
+            else:
+                values[name] = value
         if values.get("separator") in ("tab", "\\t"):
             values["separator"] = "\t"
         return cls(**values)  # type: ignore[arg-type]
 
     def __post_init__(self) -> None:
-        allowed = {"decimal": ".,", "date_order": ("dmy", "mdy"), "missing": ("drop", "median")}
-        for name, choices in allowed.items():
+        for name, choices in _CHOICES.items():
             if getattr(self, name) not in (None, *choices):
                 raise TableError(f"The option {name} must be {' or '.join(map(repr, choices))}.")
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
@@ -62,6 +73,11 @@ def tidy(text: str) -> str:
     """Remove the differences that the eye cannot see."""
     visible = text.replace("\ufeff", "").replace("\u200b", "")
     return " ".join(unicodedata.normalize("NFC", visible).split())
+
+
+def folded(text: str) -> str:
+    """Remove those differences, and that of letter case."""
+    return tidy(text).casefold()
 
 
 def notify(message: str) -> None:

@@ -9,17 +9,20 @@ import numpy as np
 import pandas as pd
 
 from tfre_core._support.suggest import some
+from tfre_core._types import Floats
 
-from ._cells import read_cells
+from ._cells import Cells, read_cells
 from ._dates import holds_dates, read_dates
 from ._features import is_label
-from ._lines import Records
+from ._lines import Lines
 from ._numbers import read_numbers
 from ._options import Options, TableError, notify
 from ._regression import naming_the_file
 
 _FIELDS = {"open", "high", "low", "close", "adj close", "volume"}
 _FIELDS |= {"dividends", "stock splits", "capital gains"}
+_DATE_NAMES = ("date", "dates", "datum", "day")
+_PRICE = re.compile(r"[-+]?\d*[.,]\d+")
 _INDEX = re.compile(
     r"^[.^$]|index|indice|benchmark|market|s&?p.?\d00|nasdaq|nikkei|stoxx|russell|msci"
     r"|^(spx|gspc|spy|dax|ftse|cac|djia?|ndx)(?![a-z])",
@@ -52,71 +55,119 @@ def read_prices(
     """
     with naming_the_file(path) as file:
         settings = Options.of(options)
-        cells = read_cells(file, [index] if index else [], settings, _closes_by_ticker)
-        places = range(len(cells.names))
-        named = [
-            j for j in places if cells.names[j].casefold() in ("date", "dates", "datum", "day")
-        ]
-        when = next(iter(named or (j for j in places if holds_dates(cells, j))), None)
-        if when is None:
-            raise TableError("No column holds dates. Write them as 2017-12-29, or call it 'date'.")
+        expected = [index] if index else []
+        cells = read_cells(file, expected, settings, _closes_by_ticker)
+        when = _find_dates(cells)
         days = read_dates(cells, when, settings.date_order).as_unit("us").rename("date")
         if days.has_duplicates:
             raise cells.fault(int(days.duplicated().argmax()), when, "repeats an earlier day.")
-        skipped = {when, *map(cells.find, settings.drop)} | ({0} if is_label(cells, 0) else set())
-        numbers, _ = read_numbers(cells, [j for j in places if j not in skipped], settings)
-        if texts := [cells.names[j] for j in places if j not in skipped and j not in numbers]:
-            notify(f"Left out as text: {some(texts)}.")
-        if len(numbers) < 2:
-            raise TableError("It needs a column for the index, and at least one for a stock.")
-        first = cells.find(index) if index else next(iter(numbers))
-        if first not in numbers:
-            raise TableError(f"The index's column {index!r} holds no prices.")
-        if not index and not _INDEX.search(cells.names[first]):
-            likely = [cells.names[j] for j in numbers if _INDEX.search(cells.names[j])]
-            advice = f"If it is {some(likely)}" if likely else "If it is another"
-            notify(
-                f"Took the first column of prices, {cells.names[first]!r}, as the index. {advice}, "
-                "name that as the index (in the chapter, as response)."
-            )
-        for j, values in numbers.items():
-            for i in np.flatnonzero(values <= 0):
-                raise cells.fault(
-                    int(i), j, "is not above zero. The file must hold prices, not returns."
-                )
+        numbers = _read_price_columns(cells, when, settings)
+        first = _find_index(cells, list(numbers), index)
+        _refuse_returns(cells, numbers)
         order = [first, *(j for j in numbers if j != first)]
-        prices = pd.DataFrame(
-            np.column_stack([numbers[j] for j in order]), days, [cells.names[j] for j in order]
-        ).sort_index()
-        if (closed := prices.iloc[:, 0].isna()).any():
-            notify(f"Dropped {closed.sum():,} days with no level of the index.")
-        prices = prices.loc[~closed]
-        if (gaps := prices.isna().any()).any():
-            notify(f"Left out for gaps in their prices: {some(prices.columns[gaps])}.")
-        if (~gaps).sum() < 2:
-            raise TableError("Every stock has a gap. Remove the days on which prices are missing.")
-        return prices.loc[:, ~gaps]
+        values = np.column_stack([numbers[j] for j in order])
+        prices = pd.DataFrame(values, days, [cells.names[j] for j in order])
+        return _without_gaps(prices.sort_index())
 
 
-def _closes_by_ticker(records: Records) -> Records:
+def _find_dates(cells: Cells) -> int:
+    for j, name in enumerate(cells.names):
+        if name.casefold() in _DATE_NAMES:
+            return j
+    for j in range(len(cells.names)):
+        if holds_dates(cells, j):
+            return j
+    raise TableError("No column holds dates. Write them as 2017-12-29, or call it 'date'.")
+
+
+def _read_price_columns(cells: Cells, when: int, settings: Options) -> dict[int, Floats]:
+    skipped = {when, *map(cells.find, settings.drop)}
+    if is_label(cells, 0):
+        skipped.add(0)
+    columns = [j for j in range(len(cells.names)) if j not in skipped]
+    numbers, _ = read_numbers(cells, columns, settings)
+    texts = [cells.names[j] for j in columns if j not in numbers]
+    if texts:
+        notify(f"Left out as text: {some(texts)}.")
+    if len(numbers) < 2:
+        raise TableError("It needs a column for the index, and at least one for a stock.")
+    return numbers
+
+
+def _find_index(cells: Cells, columns: list[int], index: str | None) -> int:
+    if index:
+        j = cells.find(index)
+        if j not in columns:
+            raise TableError(f"The index's column {index!r} holds no prices.")
+        return j
+    names = [cells.names[j] for j in columns]
+    if not _INDEX.search(names[0]):
+        likely = [name for name in names if _INDEX.search(name)]
+        advice = f"If it is {some(likely)}" if likely else "If it is another"
+        notify(
+            f"Took the first column of prices, {names[0]!r}, as the index. {advice}, "
+            "name that as the index (in the chapter, as response)."
+        )
+    return columns[0]
+
+
+def _refuse_returns(cells: Cells, numbers: dict[int, Floats]) -> None:
+    for j, values in numbers.items():
+        faulty = values <= 0
+        if faulty.any():
+            problem = "is not above zero. The file must hold prices, not returns."
+            raise cells.fault(int(faulty.argmax()), j, problem)
+
+
+def _without_gaps(prices: pd.DataFrame) -> pd.DataFrame:
+    """Drop the days on which the index has no level, and then the stocks that lack a price."""
+    closed = prices.iloc[:, 0].isna()
+    if closed.any():
+        notify(f"Dropped {closed.sum():,} days with no level of the index.")
+    prices = prices.loc[~closed]
+    gaps = prices.isna().any()
+    if gaps.any():
+        notify(f"Left out for gaps in their prices: {some(prices.columns[gaps])}.")
+    if (~gaps).sum() < 2:
+        raise TableError("Every stock has a gap. Remove the days on which prices are missing.")
+    return prices.loc[:, ~gaps]
+
+
+def _closes_by_ticker(lines: Lines) -> Lines:
     """Reduce a header with a row of fields and a row of tickers, as yfinance saves, to tickers."""
-    top = list(itertools.islice(records, 2))
-    heads = [list(itertools.accumulate(row[1:], _carry)) for _, row in top]
-    for k in (0, 1) if len(top) == 2 else ():
-        fields, tickers = [name.strip().casefold() for name in heads[k]], heads[1 - k]
-        wanted = "adj close" if "adj close" in fields else "close"
-        named = not any(re.fullmatch(r"[-+]?\d*[.,]\d+", name) for name in tickers)
-        if wanted in fields and set(fields) <= _FIELDS and named and tickers:
-            tickers += tickers[-1:] * (len(fields) - len(tickers))
-            fields += fields[-1:] * (len(tickers) - len(fields))
-            places = [j for j, field in enumerate(fields) if field == wanted]
-            notify(f"Took the {heads[k][places[0]]!r} of each ticker.")
-            yield top[1][0], ["date", *(tickers[j] for j in places)]
-            for number, row in records:
-                if any(map(str.strip, row[1:])):
-                    yield number, [row[0], *("".join(row[j + 1 : j + 2]) for j in places)]
-            return
-    yield from itertools.chain(top, records)
+    top = list(itertools.islice(lines, 2))
+    closes = {}
+    if len(top) == 2:
+        upper, lower = (list(itertools.accumulate(row[1:], _carry)) for _, row in top)
+        closes = _find_closes(upper, lower) or _find_closes(lower, upper)
+    if not closes:
+        yield from itertools.chain(top, lines)
+        return
+    header_number, _ = top[1]
+    yield header_number, ["date", *closes.values()]
+    for number, (date, *prices) in lines:
+        if any(map(str.strip, prices)):
+            yield number, [date, *(prices[j] if j < len(prices) else "" for j in closes)]
+
+
+def _find_closes(headings: list[str], tickers: list[str]) -> dict[int, str]:
+    """Return the ticker of each column of closes, or nothing if the rows are not such a header."""
+    fields = [heading.strip().casefold() for heading in headings]
+    wanted = "adj close" if "adj close" in fields else "close"
+    if wanted not in fields or not set(fields) <= _FIELDS:
+        return {}
+    if not tickers or any(_PRICE.fullmatch(ticker) for ticker in tickers):
+        return {}
+    notify(f"Took the {headings[fields.index(wanted)]!r} of each ticker.")
+    width = max(len(fields), len(tickers))
+    fields = _extended(fields, width)
+    tickers = _extended(tickers, width)
+    return {j: tickers[j] for j in range(width) if fields[j] == wanted}
+
+
+def _extended(names: list[str], width: int) -> list[str]:
+    """Repeat the last name, which a workbook may have merged over the remaining cells."""
+    return names + [names[-1]] * (width - len(names))
 
 
 def _carry(before: str, name: str) -> str:

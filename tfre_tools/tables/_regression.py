@@ -1,11 +1,11 @@
 """A file's columns as the features and response of a regression."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ from ._cells import Cells, read_cells
 from ._codes import blank_signs, note_sentinels
 from ._features import Levels, choose_features, encode, is_label, labels_of, unknown
 from ._numbers import read_numbers, require_numbers
-from ._options import Options, TableError, notify
+from ._options import FEWEST_ROWS, Options, TableError, notify
 from ._roles import find_roles, read_role
 
 
@@ -57,6 +57,7 @@ class Table:
     weights: pd.Series | None = None
     groups: pd.Series | None = None
     time: pd.Series | None = None
+    # The file's decimal mark, separator and missing codes, which a second file follows.
     _habits: tuple[str | None, str | None, tuple[str, ...]] = field(
         default=(None, None, ()), repr=False
     )
@@ -78,26 +79,25 @@ class Table:
     ) -> pd.DataFrame:
         """Read only the columns behind the needed features. The others are zero."""
         levels = {
-            k: v for k, v in self._levels.items() if any(c in needed for c in labels_of(k, v))
+            name: found
+            for name, found in self._levels.items()
+            if any(label in needed for label in labels_of(name, found))
         }
         mark, separator, codes = self._habits
         with naming_the_file(path) as file:
             settings = Options.of({"missing_codes": codes} | options)
             cells = read_cells(file, list(levels or self._levels), settings)
-            if cells.separator == "," != separator:
+            if cells.separator == "," and separator != ",":
                 mark = None  # a file that is parted by commas has its own way with them
             numeric = [cells.find(name) for name, found in levels.items() if found is None]
             numbers = require_numbers(cells, numeric, settings, mark)
             note_sentinels(cells, numbers)
             X = encode(cells, numbers, levels)
-        X = X if self._fill is None else _fill_in(X, self._fill[X.columns])
+        if self._fill is not None:
+            X = _fill_in(X, self._fill[X.columns])
         for name, found in levels.items():
-            if found and (places := unknown(cells, name, found)):
-                X.loc[X.index[places], labels_of(name, found)] = np.nan
-                problem = (
-                    f"is none of the fitted levels, {some(found)}. Such rows: {len(places):,}."
-                )
-                notify(str(cells.fault(places[0], cells.find(name), problem)))
+            if found:
+                _blank_new_levels(X, cells, name, found)
         return X.reindex(columns=self.X.columns, fill_value=0.0)
 
 
@@ -148,53 +148,79 @@ def read_table(path: str | PathLike[str], response: str, **options: Any) -> Tabl
         settings = Options.of(options)
         cells = read_cells(file, [response], settings)
         target = cells.find(response)
-        dropped, forced, kept = (
-            {cells.find(name) for name in names} - {target}
-            for names in (settings.drop, settings.categorical, settings.keep)
-        )
-        roles = find_roles(cells, target, settings)
-        columns = sorted({*range(len(cells.names))} - dropped - {target, *roles.values()})
-        labels = {j for j in columns if is_label(cells, j)} - kept - forced
-        numeric = sorted({target, *columns} - forced - labels)
-        numbers, mark = read_numbers(cells, numeric, settings)
-        if target not in numbers:
-            require_numbers(cells, [target], settings)
-        blank_signs(cells, sorted({*columns} - {*numbers} - labels - kept))
-        levels = choose_features(cells, columns, numbers, labels, kept | forced)
-        used = {target, *map(cells.find, levels)}
-        note_sentinels(cells, {j: values for j, values in numbers.items() if j in used})
-        rows = _complete_rows(cells, numbers, used, target, settings.missing)
-        if "weights" in roles:
-            rows[rows] = (
-                read_role(cells.take(rows), "weights", roles["weights"], settings, mark) > 0
-            )
+        columns = _read_columns(cells, target, settings)
+        rows = _complete_rows(cells, columns, settings.missing)
+        if "weights" in columns.roles:
+            j = columns.roles["weights"]
+            weights = read_role(cells.take(rows), "weights", j, settings, columns.mark)
+            rows[rows] = weights > 0
         cells = cells.take(rows)
-        # A level that only dropped rows have must not become the one that has no dummy.
-        for name in (name for name, found in levels.items() if found):
-            levels[name] = sorted({*cells.words(cells.find(name))} - {""}) or levels[name]
-        X = encode(cells, {j: values[rows] for j, values in numbers.items()}, levels)
+        levels = _remaining_levels(cells, columns.levels)
+        numbers = {j: values[rows] for j, values in columns.numbers.items()}
+        X = encode(cells, numbers, levels)
         if X.columns.empty:
             raise TableError("No column is left to use as a feature.")
-        y = pd.Series(numbers[target][rows], X.index, name=cells.names[target])
-        extras = {role: read_role(cells, role, j, settings, mark) for role, j in roles.items()}
+        y = pd.Series(numbers[target], X.index, name=cells.names[target])
+        roles = {
+            role: read_role(cells, role, j, settings, columns.mark)
+            for role, j in columns.roles.items()
+        }
     fill = None
+    filled = X
     if settings.missing == "median":
         fill = pd.Series(typical_row(X.to_numpy(), list(X.columns)), X.columns)
-    filled = X if fill is None else _fill_in(X, fill)
-    habits = mark or settings.decimal, cells.separator, tuple(settings.missing_codes)
-    return Table(filled, y, levels, fill, X, **extras, _habits=habits)
+        filled = _fill_in(X, fill)
+    habits = (columns.mark or settings.decimal, cells.separator, tuple(settings.missing_codes))
+    return Table(filled, y, levels, fill, X, **roles, _habits=habits)
 
 
-def _complete_rows(
-    cells: Cells, numbers: dict[int, Floats], used: set[int], target: int, missing: str
-) -> NDArray[np.bool_]:
+class _Columns(NamedTuple):
+    """What each of a file's columns is for. The integers are positions in the file."""
+
+    target: int
+    features: set[int]
+    roles: dict[str, int]
+    levels: Levels
+    numbers: dict[int, Floats]
+    mark: str | None  # the decimal mark, if the file shows one
+
+
+def _read_columns(cells: Cells, target: int, settings: Options) -> _Columns:
+    """Tell numbers from text, and features from the rest."""
+
+    def positions(names: Sequence[str]) -> set[int]:
+        return {cells.find(name) for name in names} - {target}
+
+    dropped = positions(settings.drop)
+    categorical = positions(settings.categorical)
+    kept = positions(settings.keep)
+    roles = find_roles(cells, target, settings)
+    candidates = set(range(len(cells.names))) - dropped - {target, *roles.values()}
+    labels = {j for j in candidates if is_label(cells, j)} - kept - categorical
+    numeric = (candidates | {target}) - categorical - labels
+    numbers, mark = read_numbers(cells, sorted(numeric), settings)
+    if target not in numbers:
+        require_numbers(cells, [target], settings)  # names the cell at fault
+    blank_signs(cells, sorted(candidates - set(numbers) - labels - kept))
+    levels = choose_features(cells, sorted(candidates), numbers, labels, kept | categorical)
+    features = {cells.find(name) for name in levels}
+    numbers = {j: values for j, values in numbers.items() if j == target or j in features}
+    note_sentinels(cells, numbers)
+    return _Columns(target, features, roles, levels, numbers, mark)
+
+
+def _complete_rows(cells: Cells, columns: _Columns, missing: str) -> NDArray[np.bool_]:
     """Return which rows stay, and announce those that do not."""
     gaps = np.zeros(len(cells.rows), bool)
-    for j in used - {target} if missing == "drop" else ():
-        gaps |= np.isnan(numbers[j]) if j in numbers else np.array(cells.words(j)) == ""
-    lost = gaps | np.isnan(numbers[target])
+    if missing == "drop":
+        for j in columns.features:
+            if j in columns.numbers:
+                gaps |= np.isnan(columns.numbers[j])
+            else:
+                gaps |= np.array(cells.words(j)) == ""
+    lost = gaps | np.isnan(columns.numbers[columns.target])
     hint = " Set the option missing to 'median' to fill in features instead." if gaps.any() else ""
-    if (~lost).sum() < 3:
+    if (~lost).sum() < FEWEST_ROWS:
         raise TableError(f"Only {(~lost).sum()} of its {lost.size} rows are complete.{hint}")
     if lost.any():
         rows = some(np.compress(lost, cells.rows)).replace("'", "")
@@ -202,8 +228,29 @@ def _complete_rows(
     return ~lost
 
 
+def _remaining_levels(cells: Cells, levels: Levels) -> Levels:
+    """A level that only dropped rows have must not become the one that has no dummy."""
+    remaining = dict(levels)
+    for name, found in levels.items():
+        if found:
+            present = set(cells.words(cells.find(name))) - {""}
+            remaining[name] = sorted(present) or found
+    return remaining
+
+
+def _blank_new_levels(X: pd.DataFrame, cells: Cells, name: str, levels: list[str]) -> None:
+    """Put NaN where a category has a level that was not fitted, even if gaps are filled in."""
+    places = unknown(cells, name, levels)
+    if places:
+        X.loc[X.index[places], labels_of(name, levels)] = np.nan
+        problem = f"is none of the fitted levels, {some(levels)}. Such rows: {len(places):,}."
+        notify(str(cells.fault(places[0], cells.find(name), problem)))
+
+
 def _fill_in(X: pd.DataFrame, typical: pd.Series) -> pd.DataFrame:
     values = X.to_numpy()
-    if rows := np.isnan(values).any(axis=1).sum():
+    gaps = np.isnan(values)
+    rows = gaps.any(axis=1).sum()
+    if rows:
         notify(f"Filled the gaps in {rows:,} rows with medians, or with the commonest level.")
-    return pd.DataFrame(np.where(np.isnan(values), typical.to_numpy(), values), X.index, X.columns)
+    return pd.DataFrame(np.where(gaps, typical.to_numpy(), values), X.index, X.columns)

@@ -9,7 +9,7 @@ import pandas as pd
 from ._cells import Cells
 from ._dates import read_dates
 from ._numbers import read_numbers, require_numbers
-from ._options import Options, TableError
+from ._options import FEWEST_ROWS, Options, TableError
 
 _FEWEST = {"weights": 1, "groups": 3, "time": 6}  # distinct values, for folds within folds
 
@@ -17,9 +17,12 @@ _FEWEST = {"weights": 1, "groups": 3, "time": 6}  # distinct values, for folds w
 def find_roles(cells: Cells, target: int, options: Options) -> dict[str, int]:
     """Return the position of the column that each of the options names."""
     roles = {}
-    for role in (role for role in _FEWEST if getattr(options, role)):
+    for role in _FEWEST:
+        name = getattr(options, role)
+        if not name:
+            continue
         try:
-            roles[role] = cells.find(getattr(options, role))
+            roles[role] = cells.find(name)
         except TableError as error:
             raise TableError(f"{error} The option {role} asks for it.") from None
         if roles[role] == target:
@@ -39,12 +42,13 @@ def read_role(cells: Cells, role: str, j: int, options: Options, mark: str | Non
     if role == "weights":
         values = require_numbers(cells, [j], options, mark)[j]
         refuse(~(values >= 0), "is not a number of zero or more.")
-        if np.count_nonzero(values) < 3:
+        if np.count_nonzero(values) < FEWEST_ROWS:
             raise TableError(f"The weights in {cells.names[j]!r} are zero in nearly every row.")
     elif role == "time":
         values = _times(cells, j, options, mark)
         refuse(pd.isna(values), "is not a time.")
-    if (count := len(set(values))) < _FEWEST[role]:
+    count = len(set(values))
+    if count < _FEWEST[role]:
         raise TableError(
             f"The option {role} needs {_FEWEST[role]} different values to make folds, and column "
             f"{cells.names[j]!r} has {count}."
@@ -53,7 +57,8 @@ def read_role(cells: Cells, role: str, j: int, options: Options, mark: str | Non
 
 
 def _times(cells: Cells, j: int, options: Options, mark: str | None) -> Any:
-    if numbers := read_numbers(cells, [j], options, mark)[0]:
+    numbers, _ = read_numbers(cells, [j], options, mark)
+    if numbers:
         return numbers[j]
     for form in ("ISO8601", "%b %Y", "%B %Y", "%m/%Y"):
         with suppress(ValueError):
