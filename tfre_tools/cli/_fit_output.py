@@ -10,11 +10,18 @@ from tfre_tools._support.saving import csv_text
 Result = dict[str, Any]
 _INFERRED = ("estimate", "low", "high", "p_value", "p_adjusted")
 _ALL_SHOWN = 30  # features up to which the table gives every interval
+_SIGNIFICANT = 0.05  # the adjusted p-value below which it adds an unselected feature past that
+_UNBOUNDED = {"estimate": "none", "low": "-inf", "high": "inf"}  # what stands for None
+_INTERCEPT = "(intercept)"
+_WIDEST_NAME = 50  # characters that the column of names may grow to
+_MOST_ROWS_NAMED = 20
+_LINE_WIDTH = 80
 
 
 def describe(method: str, model: Any, table: Any) -> Result:
     """Return the fit as plain values."""
-    names, (n, p) = list(table.X.columns), table.X.shape
+    names = list(table.X.columns)
+    n, p = table.X.shape
     choice = {}
     if method == "auto":
         outliers = table.X.index[model.outliers_].tolist()
@@ -41,80 +48,124 @@ def as_json(result: Result) -> str:
 def as_csv(result: Result) -> str:
     """Return the predictions if there are any, and otherwise every coefficient."""
     if "predictions" in result:
-        return csv_text(
-            [("row", "prediction"), *zip(result["rows"], result["predictions"], strict=True)]
-        )
-    intervals = result.get("intervals", {})
-    more = _INFERRED if intervals else ()
-    rows = [
-        (name, coef, result["scaled_coef"][name], *(intervals[name][key] for key in more))
-        for name, coef in result["coef"].items()
-    ]
-    first = ("(intercept)", result["intercept"], None, *(None for _ in more))
-    return csv_text([("feature", "coef", "scaled_coef", *more), first, *rows])
+        predictions = zip(result["rows"], result["predictions"], strict=True)
+        return csv_text([("row", "prediction"), *predictions])
+    intervals = result.get("intervals")
+    header = ["feature", "coef", "scaled_coef"]
+    intercept = [_INTERCEPT, result["intercept"], None]
+    if intervals:
+        header += _INFERRED
+        intercept += [None] * len(_INFERRED)
+    rows: list[list[Any]] = [header, intercept]
+    for name, coef in result["coef"].items():
+        row = [name, coef, result["scaled_coef"][name]]
+        if intervals:
+            row += [intervals[name][key] for key in _INFERRED]
+        rows.append(row)
+    return csv_text(rows)
+
+
+def as_text(result: Result) -> str:
+    """Return the selected features, the weightiest first, and a paragraph on each other part."""
+    paragraphs = [_headline(result), _coefficients(result)]
+    if result.get("intervals"):
+        paragraphs.append(_about_intervals(result))
+    if "chosen" in result:
+        paragraphs.append(_about_choice(result))
+    if result.get("held_out"):
+        paragraphs.append(_held_out_errors(result["held_out"]))
+    if "predictions" in result:
+        paragraphs.append(_predictions(result))
+    return "\n\n".join(paragraphs) + "\n"
 
 
 def _printable(name: str) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in name)
 
 
-def _ends(interval: dict[str, float | None] | None) -> str:
-    if interval is None:
-        return ""
-    absent = {"estimate": "none", "low": "-inf", "high": "inf"}
-    texts = (
-        absent[key] if value is None else format(value, ".2g" if key[:2] == "p_" else ".4g")
-        for key, value in interval.items()
-    )
-    return "".join(f"  {text:>10}" for text in texts)
+def _selected(result: Result) -> list[str]:
+    names = [name for name, coef in result["coef"].items() if coef != 0]
+    return sorted(names, key=lambda name: -abs(result["scaled_coef"][name]))
 
 
-def as_text(result: Result) -> str:
-    """Return the selected features, the weightiest first."""
-    coef, scaled = result["coef"], result["scaled_coef"]
-    kept = sorted((name for name in coef if coef[name]), key=lambda name: -abs(scaled[name]))
+def _unselected_with_intervals(result: Result) -> list[str]:
+    """Return the unselected features that are worth a line, the least p-value first."""
     intervals = result.get("intervals", {})
-    others = [
-        name
-        for name in sorted(intervals, key=lambda name: intervals[name]["p_value"])
-        if not coef[name] and (len(coef) <= _ALL_SHOWN or intervals[name]["p_adjusted"] < 0.05)
-    ]
-    width = min(max([11, *map(len, kept + others)]), 50)
-    headings = "".join(f"  {key:>10}" for key in _INFERRED if intervals)
-    lines = [
+    names = [name for name in intervals if result["coef"][name] == 0]
+    if len(result["coef"]) > _ALL_SHOWN:
+        names = [name for name in names if intervals[name]["p_adjusted"] < _SIGNIFICANT]
+    return sorted(names, key=lambda name: intervals[name]["p_value"])
+
+
+def _headline(result: Result) -> str:
+    return (
         f"{result['method']} fit of {_printable(result['response'])} on {result['n']:,} rows: "
-        f"{len(kept):,} of {result['p']:,} features selected, at alpha = {result['alpha']:.4g}",
-        "",
-        f"{'feature':{width}}  {'coefficient':>12}  {'standardised':>12}{headings}",
-        f"{'(intercept)':{width}}  {result['intercept']:12.5g}",
-        *(
-            f"{_printable(k):{width}}  {coef[k]:12.5g}  {scaled[k]:12.5g}{_ends(intervals.get(k))}"
-            for k in kept + others
-        ),
-    ]
+        f"{len(_selected(result)):,} of {result['p']:,} features selected, "
+        f"at alpha = {result['alpha']:.4g}"
+    )
+
+
+def _coefficients(result: Result) -> str:
+    intervals = result.get("intervals")
+    names = _selected(result) + _unselected_with_intervals(result)
+    width = min(max(map(len, [_INTERCEPT, *names])), _WIDEST_NAME)
+    header = f"{'feature':{width}}  {'coefficient':>12}  {'standardised':>12}"
     if intervals:
-        story = (
-            "The estimates and their 95% intervals come from ranks, whatever the method, and are "
-            "not shrunk. They hold one at a time, for a feature that you named beforehand. Among "
-            "those that the data picked out, more miss: judge them by p_adjusted, which allows for "
-            f"testing all {len(coef):,} features, by Holm's method. The test that no feature "
-            f"matters has p = {result['signal_p_value']:.2g}."
-        )
-        lines += ["", textwrap.fill(story, 80)]
-    if "chosen" in result:
-        story = f"Chose the {result['chosen']}. {result['reason']}"
-        if result["outliers"]:
-            story += " Rows set aside: " + some(result["outliers"], 20).replace("'", "") + "."
-        lines += ["", textwrap.fill(story, 80)]
-    if errors := result.get("held_out"):
-        lines += ["", f"{'error on new rows':17}  {'squared':>12}  {'absolute':>12}"]
-        for label, key in (("this fit", ""), ("best constant", "baseline_")):
-            squared, absolute = errors[f"{key}squared"], errors[f"{key}absolute"]
-            lines.append(f"{label:17}  {squared:12.4g}  {absolute:12.4g}")
-        verb = "is" if errors["found_signal"] else "is not"
-        lines.append(f"This fit {verb} clearly better than ignoring the features.")
-    if "predictions" in result:
-        lines += ["", f"{'row':>7}  {'prediction':>12}"]
-        for row, value in zip(result["rows"], result["predictions"], strict=True):
-            lines.append(f"{row:7}  {'' if value is None else format(value, '12.6g')}".rstrip())
-    return "\n".join(lines) + "\n"
+        header += "".join(f"  {key:>10}" for key in _INFERRED)
+    lines = [header, f"{_INTERCEPT:{width}}  {result['intercept']:12.5g}"]
+    for name in names:
+        coef = result["coef"][name]
+        scaled = result["scaled_coef"][name]
+        line = f"{_printable(name):{width}}  {coef:12.5g}  {scaled:12.5g}"
+        if intervals:
+            line += "".join(f"  {_inferred(key, intervals[name][key]):>10}" for key in _INFERRED)
+        lines.append(line)
+    return "\n".join(lines)
+
+
+def _inferred(key: str, value: float | None) -> str:
+    if value is None:
+        return _UNBOUNDED[key]
+    if key.startswith("p_"):
+        return f"{value:.2g}"
+    return f"{value:.4g}"
+
+
+def _about_intervals(result: Result) -> str:
+    text = (
+        "The estimates and their 95% intervals come from ranks, whatever the method, and are "
+        "not shrunk. They hold one at a time, for a feature that you named beforehand. Among "
+        "those that the data picked out, more miss: judge them by p_adjusted, which allows for "
+        f"testing all {result['p']:,} features, by Holm's method. The test that no feature "
+        f"matters has p = {result['signal_p_value']:.2g}."
+    )
+    return textwrap.fill(text, _LINE_WIDTH)
+
+
+def _about_choice(result: Result) -> str:
+    text = f"Chose the {result['chosen']}. {result['reason']}"
+    if result["outliers"]:
+        rows = some(result["outliers"], _MOST_ROWS_NAMED).replace("'", "")
+        text += f" Rows set aside: {rows}."
+    return textwrap.fill(text, _LINE_WIDTH)
+
+
+def _held_out_errors(errors: dict[str, Any]) -> str:
+    lines = [f"{'error on new rows':17}  {'squared':>12}  {'absolute':>12}"]
+    for label, prefix in (("this fit", ""), ("best constant", "baseline_")):
+        squared = errors[f"{prefix}squared"]
+        absolute = errors[f"{prefix}absolute"]
+        lines.append(f"{label:17}  {squared:12.4g}  {absolute:12.4g}")
+    verb = "is" if errors["found_signal"] else "is not"
+    lines.append(f"This fit {verb} clearly better than ignoring the features.")
+    return "\n".join(lines)
+
+
+def _predictions(result: Result) -> str:
+    lines = [f"{'row':>7}  {'prediction':>12}"]
+    for row, value in zip(result["rows"], result["predictions"], strict=True):
+        if value is None:
+            lines.append(f"{row:7}")
+        else:
+            lines.append(f"{row:7}  {value:12.6g}")
+    return "\n".join(lines)

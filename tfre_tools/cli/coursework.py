@@ -25,7 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     require("teach")
-    {"release": _release, "collect": _collect, "grade": _grade}[args.action](args)
+    actions = {"release": _release, "collect": _collect, "grade": _grade}
+    actions[args.action](args)
 
 
 def _release(args: argparse.Namespace) -> None:
@@ -48,7 +49,8 @@ def _collect(args: argparse.Namespace) -> None:
     from tfre_tools._coursework import collecting
     from tfre_tools._coursework.course import Course
 
-    outcome = collecting.collect(Course.open(args.folder.expanduser()), args.download.expanduser())
+    course = Course.open(args.folder.expanduser())
+    outcome = collecting.collect(course, args.download.expanduser())
     for (student, assignment), what in outcome.filed.items():
         print(f"{student!r}, {assignment}: {what}")
     for path, reason in sorted(outcome.left.items()):
@@ -65,15 +67,16 @@ def _grade(args: argparse.Namespace) -> None:
 
     if args.timeout < 1:
         raise UsageError("--timeout must be at least 1 second.")
-    course, marked = Course.open(args.folder.expanduser()), []
+    course = Course.open(args.folder.expanduser())
     formgrader.prepare(course.root)
+    marked = []
     for work in marking.mark_all(course, args.timeout, args.force):
-        print(
-            f"{work.student!r}, {work.assignment}: {'; '.join(work.notes) or 'marked'}", flush=True
-        )
+        remarks = "; ".join(work.notes) or "marked"
+        print(f"{work.student!r}, {work.assignment}: {remarks}", flush=True)
         marked.append(work)
+    students = {work.student for work in marked}
     for entry in sorted(course.root.glob("submitted/[!.]*")):
-        if entry.name not in {work.student for work in marked}:
+        if entry.name not in students:
             print(f"tfre: found no assignment in submitted/{entry.name}.", file=sys.stderr)
     reports.write(course, marked)
     print(f"Submissions: {len(marked)}. See {args.folder / 'grades.csv'} and the folder feedback.")

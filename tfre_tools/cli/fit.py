@@ -4,6 +4,8 @@ import argparse
 import json
 import sys
 import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ from tfre_core._support.suggest import nearest
 from tfre_tools._support.errors import UsageError
 from tfre_tools._support.saving import csv_bytes, write_whole
 from tfre_tools.cli import _fit_output
+from tfre_tools.cli._fit_output import Result
 
 _METHODS = {
     "auto": "AutoRegressor",
@@ -32,12 +35,20 @@ _METHODS = {
     "lla": "baselines.LLA",
     "multi_step_adaptive_lasso": "baselines.MultiStepAdaptiveLasso",
 }
+# The options that go to the table reader. Only the first kind also holds for a second file.
 _FORM = ("encoding", "separator", "decimal", "sheet", "header_row")
 _COLUMNS = ("missing", "missing_codes", "drop", "keep", "categorical")
 _ROLES = ("weights", "groups", "time", "date_order")
+_WORDS = {"True": True, "False": False, "None": None}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    _add_fitting_arguments(parser)
+    _add_format_arguments(parser)
+    _add_reading_arguments(parser)
+
+
+def _add_fitting_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=Path, metavar="FILE", help="a CSV, TSV, gzip or xlsx file")
     add("--response", required=True, metavar="COLUMN", help="the column to predict")
@@ -53,9 +64,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--weights", metavar="COLUMN", help="the rows' weights")
     add("--groups", metavar="COLUMN", help="labels of rows that must share a fold")
     add("--time", metavar="COLUMN", help="dates or numbers; folds then predict only later rows")
+
+
+def _add_format_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_mutually_exclusive_group().add_argument
     add("--json", action="store_true", help="write JSON")
     add("--csv", action="store_true", help="write the coefficients, or the predictions, as CSV")
+
+
+def _add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the table").add_argument
     add("--missing", choices=["drop", "median"], help="drop incomplete rows (default), or fill in")
     add(
@@ -74,96 +91,143 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--header-row", type=int, metavar="N", help="the row of the columns' names, from 1")
 
 
-def _value(text: str) -> Any:
-    words = {"True": True, "False": False, "None": None}
-    for reader in (words.__getitem__, int, float, json.loads, lambda s: json.loads(f"[{s}]")):
-        try:
-            return reader(text)
-        except (KeyError, ValueError, RecursionError):
-            continue
-    return text
+def run(args: argparse.Namespace) -> None:
+    estimator = _estimator(args.method, args.parameter)
+    _check_options(args)
+    with _as_usage_errors():
+        table = _read(args)
+        model = _fit(estimator, table)
+        result = _fit_output.describe(args.method, model, table)
+        if args.predict:
+            result |= _predict(model, table, args)
+        if args.intervals:
+            result |= _infer(table)
+    if not args.no_held_out:
+        result |= _hold_out(args.method, estimator, table)
+    _write(result, args)
 
 
 def _estimator(method: str, settings: list[tuple[str, str]]) -> Any:
     if method not in _METHODS:
         raise UsageError(f"there is no method {method!r}. {nearest(method, _METHODS)}")
     module, _, name = f"tfre_core.{_METHODS[method]}".rpartition(".")
-    model = getattr(import_module(module), name)()
+    estimator = getattr(import_module(module), name)()
+    known = estimator.get_params()
     for key, text in settings:
-        if key not in model.get_params():
-            raise UsageError(
-                f"{method} has no parameter {key!r}. {nearest(key, model.get_params())}"
-            )
-        model.set_params(**{key: _value(text)})
-    return model
+        if key not in known:
+            raise UsageError(f"{method} has no parameter {key!r}. {nearest(key, known)}")
+        estimator.set_params(**{key: _value(text)})
+    return estimator
+
+
+def _value(text: str) -> Any:
+    """Read a parameter as a word of Python, a number, JSON, a list without brackets, or text."""
+    if text in _WORDS:
+        return _WORDS[text]
+    for read in (int, float, json.loads, _list_without_brackets):
+        with suppress(ValueError, RecursionError):
+            return read(text)
+    return text
+
+
+def _list_without_brackets(text: str) -> Any:
+    return json.loads(f"[{text}]")
+
+
+def _check_options(args: argparse.Namespace) -> None:
+    """Refuse what cannot work, before any time is spent on the fit."""
+    if args.intervals:
+        from tfre_tools.cli import _intervals
+
+        _intervals.check(args)
+    if args.out:
+        _check_destination(args.out.expanduser(), [args.file, args.predict])
 
 
 def _check_destination(out: Path, inputs: list[Path | None]) -> None:
     if out.is_dir():
         raise UsageError(f"{out} is a folder. Give --out a file's name.")
-    if out.exists() and any(p and p.exists() and out.samefile(p) for p in inputs):
+    existing = [path for path in inputs if path and path.exists()]
+    if out.exists() and any(out.samefile(path) for path in existing):
         raise UsageError(f"--out would replace the data in {out}. Give it another name.")
 
 
-def _predict(model: Any, table: Any, path: Path, form: dict[str, Any]) -> _fit_output.Result:
+@contextmanager
+def _as_usage_errors() -> Iterator[None]:
+    """Report the library's refusals as the user's mistakes, with the options as they are typed."""
+    try:
+        yield
+    except ValueError as error:
+        message = str(error)
+        message = message.replace("option header_row", "option header-row")
+        message = message.replace("option date_order", "option date-order")
+        raise UsageError(message) from None
+
+
+def _options(args: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in names}
+
+
+def _read(args: argparse.Namespace) -> Any:
+    from tfre_tools.tables import read_table
+
+    return read_table(args.file, args.response, **_options(args, _FORM + _COLUMNS + _ROLES))
+
+
+def _fit(estimator: Any, table: Any) -> Any:
+    """Return a fitted copy of the estimator."""
+    from tfre_core._comparing.observations import Observations
+
+    rows = Observations.of(table.X, table.y, table.weights, table.groups, table.time)
+    with warnings.catch_warnings(record=True) as caught:
+        model = rows.fit(estimator, rows.problem.X)
+    for warning in caught:
+        print(f"tfre: warning: {warning.message}", file=sys.stderr)
+    return model
+
+
+def _predict(model: Any, table: Any, args: argparse.Namespace) -> Result:
     """Nothing in a column that the model does not use is an obstacle."""
     selected = table.X.columns[model.get_support()]
-    new = table._read_some(path, set(selected), form)
+    new = table._read_some(args.predict, set(selected), _options(args, _FORM))
     gaps = new[selected].isna().any(axis=1).to_numpy()
     values = model.predict(new.fillna(0).to_numpy())
     if gaps.any():
-        _note(f"{gaps.sum()} rows lack a usable value, and get no prediction.")
-    predictions = [None if gap else float(v) for gap, v in zip(gaps, values, strict=True)]
+        _notify([f"{gaps.sum()} rows lack a usable value, and get no prediction."])
+    predictions = [None if gap else float(value) for gap, value in zip(gaps, values, strict=True)]
     return {"predictions": predictions, "rows": new.index.tolist()}
 
 
-def _note(message: str) -> None:
-    print(f"Note: {message}", file=sys.stderr)
-
-
-def run(args: argparse.Namespace) -> None:
-    from tfre_core._comparing.observations import Observations
+def _infer(table: Any) -> Result:
     from tfre_tools.cli import _intervals
-    from tfre_tools.cli._held_out import assess
-    from tfre_tools.tables import read_table
 
-    method, out = _estimator(args.method, args.parameter), args.out and args.out.expanduser()
-    if args.intervals:
-        _intervals.check(args)
-    if out:
-        _check_destination(out, [args.file, args.predict])
-    form = {name: getattr(args, name) for name in _FORM}
-    try:
-        options = {name: getattr(args, name) for name in _COLUMNS + _ROLES}
-        table = read_table(args.file, args.response, **form, **options)
-        rows = Observations.of(table.X, table.y, table.weights, table.groups, table.time)
-        with warnings.catch_warnings(record=True) as caught:
-            model = rows.fit(method, rows.problem.X)
-        for warning in caught:
-            print(f"tfre: warning: {warning.message}", file=sys.stderr)
-        result = _fit_output.describe(args.method, model, table)
-        if args.predict:
-            result |= _predict(model, table, args.predict, form)
-        if args.intervals:
-            found, notes = _intervals.compute(table)
-            result |= found
-            for note in notes:
-                _note(note)
-    except ValueError as error:
-        message = str(error).replace("option header_row", "option header-row")
-        raise UsageError(message.replace("option date_order", "option date-order")) from None
-    if not args.no_held_out:
-        result["held_out"], notes = assess(args.method, method, table)
-        for note in notes:
-            _note(note)
-    write = (
-        _fit_output.as_json
-        if args.json
-        else _fit_output.as_csv
-        if args.csv
-        else _fit_output.as_text
-    )
-    if out:
-        write_whole({out: csv_bytes(write(result)) if args.csv else write(result).encode()})
+    found, notes = _intervals.compute(table)
+    _notify(notes)
+    return found
+
+
+def _hold_out(method: str, estimator: Any, table: Any) -> Result:
+    from tfre_tools.cli._held_out import assess
+
+    errors, notes = assess(method, estimator, table)
+    _notify(notes)
+    return {"held_out": errors}
+
+
+def _notify(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
+
+
+def _write(result: Result, args: argparse.Namespace) -> None:
+    if args.json:
+        text = _fit_output.as_json(result)
+    elif args.csv:
+        text = _fit_output.as_csv(result)
     else:
-        sys.stdout.write(write(result))
+        text = _fit_output.as_text(result)
+    if args.out:
+        content = csv_bytes(text) if args.csv else text.encode()
+        write_whole({args.out.expanduser(): content})
+    else:
+        sys.stdout.write(text)
