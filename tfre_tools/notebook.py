@@ -70,12 +70,13 @@ def table(frame: pd.DataFrame, digits: int | Mapping[Any, int] = _DEFAULT_DIGITS
     if not isinstance(frame, pd.DataFrame):
         raise TypeError(f"table() takes a DataFrame; got {type(frame).__name__}.")
     labels = _index_columns(frame.index)
-    values = [
-        [_label(name), *(_entry(value, decimals) for value in column)]
-        for (name, column), decimals in zip(frame.items(), _decimals(frame, digits), strict=True)
-    ]
-    numeric = [any(isinstance(value, Real) for value in column) for _, column in frame.items()]
-    columns, right = labels + values, [False] * len(labels) + numeric
+    values = []
+    numeric = []
+    for (name, column), decimals in zip(frame.items(), _decimals(frame, digits), strict=True):
+        values.append([_label(name), *(_entry(value, decimals) for value in column)])
+        numeric.append(any(isinstance(value, Real) for value in column))
+    columns = labels + values
+    right = [False] * len(labels) + numeric
     _display({"text/html": _html(columns, right, len(labels)), "text/plain": _text(columns, right)})
 
 
@@ -88,7 +89,8 @@ def _display(data: dict[str, str], metadata: dict[str, Any] | None = None) -> No
 
 def _decimals(frame: pd.DataFrame, digits: int | Mapping[Any, int]) -> list[int]:
     if isinstance(digits, Mapping):
-        if unknown := [name for name in digits if name not in list(frame.columns)]:
+        unknown = [name for name in digits if name not in list(frame.columns)]
+        if unknown:
             raise ValueError(f"digits names columns that the table does not have: {unknown}.")
         decimals = [digits.get(name, _DEFAULT_DIGITS) for name in frame.columns]
     else:
@@ -99,7 +101,8 @@ def _decimals(frame: pd.DataFrame, digits: int | Mapping[Any, int]) -> list[int]
 
 
 def _index_columns(index: pd.Index) -> list[list[str]]:
-    if index.names == [None] and index.dtype.kind == "i" and list(index) == list(range(len(index))):
+    counts_rows = index.dtype.kind == "i" and list(index) == list(range(len(index)))
+    if counts_rows and index.names == [None]:
         return []
     return [
         [_label(name), *map(_label, index.get_level_values(level))]
@@ -133,8 +136,15 @@ def _text(columns: list[list[str]], right: list[bool]) -> str:
 
 def _html(columns: list[list[str]], right: list[bool], n_labels: int) -> str:
     def cell(i: int, j: int, text: str) -> str:
-        scope = ' scope="col"' if i == 0 else ' scope="row"' if j < n_labels else ""
-        tag = "th" if scope else "td"
+        if i == 0:
+            tag = "th"
+            scope = ' scope="col"'
+        elif j < n_labels:
+            tag = "th"
+            scope = ' scope="row"'
+        else:
+            tag = "td"
+            scope = ""
         side = "right" if right[j] else "left"
         return f'<{tag}{scope} style="text-align: {side}">{escape(unbroken(text))}</{tag}>'
 
@@ -147,7 +157,7 @@ def _html(columns: list[list[str]], right: list[bool], n_labels: int) -> str:
             # tabindex lets a keyboard scroll a wide table.
             '<div class="tex2jax_ignore mathjax_ignore" style="overflow-x: auto" tabindex="0">',
             '<table class="dataframe"><thead>',
-            *rows[:1],
+            *rows[:1],  # a table with no columns has no head
             "</thead><tbody>",
             *rows[1:],
             "</tbody></table></div>",

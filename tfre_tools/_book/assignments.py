@@ -12,7 +12,8 @@ from tfre_tools._book import storage
 from tfre_tools._support.errors import without_colour
 from tfre_tools._support.saving import write_whole
 
-MASTERS, STUDENTS = Path("book", "coursework"), Path("book", "assignments")
+MASTERS = Path("book", "coursework")
+STUDENTS = Path("book", "assignments")
 SEED = re.compile(r"^SEED = (\d{1,40})", re.MULTILINE)
 _SOLUTION = re.compile(r"^( *)#+ BEGIN SOLUTION.*?END SOLUTION *$", re.DOTALL | re.MULTILINE)
 _HIDDEN = re.compile(r"\n? *#+ BEGIN HIDDEN TESTS.*?END HIDDEN TESTS", re.DOTALL)
@@ -49,6 +50,14 @@ def without_secrets(cell: NotebookNode) -> str:
     return text if count else "# YOUR CODE HERE\nraise NotImplementedError()"
 
 
+def clear_outputs(cells: list[NotebookNode]) -> None:
+    """Leave the cells as if they had never run."""
+    for cell in cells:
+        if cell.cell_type == "code":
+            cell.outputs = []
+            cell.execution_count = None
+
+
 def with_seed(notebook: NotebookNode, seed: int) -> NotebookNode:
     """Return a copy whose data come from another seed."""
     own = copy.deepcopy(notebook)
@@ -63,6 +72,5 @@ def write_student_versions(root: Path, site_sources: Path) -> None:
         notebook = storage.read(path)
         for cell in notebook.cells:
             cell.source = without_secrets(cell)
-            if cell.cell_type == "code":
-                cell.outputs, cell.execution_count = [], None
+        clear_outputs(notebook.cells)
         write_whole({site_sources / STUDENTS / path.name: nbformat.writes(notebook).encode()})

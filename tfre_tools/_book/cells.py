@@ -51,7 +51,8 @@ def _join_folds(cells: list[nodes.Element]) -> None:
         later = first.parent[first.parent.index(first) + 1 :]
         adjacent = next((node for node in later if node.children), None) is second
         if adjacent and len(first) == 1 and _folds_code(first[0]) and _folds_code(second[0]):
-            second[0][:0] = first.pop().children
+            fold = first.pop()
+            second[0].insert(0, fold.children)
 
 
 def _folds_code(node: nodes.Element) -> bool:
@@ -65,22 +66,29 @@ def _arrange(app: Sphinx, tree: nodes.document, name: str) -> None:
     for cell in code_cells(tree):
         cell["classes"].append(f"cell-{cell['cell_index']}")  # the readers' notebooks go by this
         if chart := cell["cell_metadata"].get("chart"):
-            text = json.dumps(chart, separators=(",", ":")).replace("<", r"\u003c")
-            image = next(cell.findall(nodes.image))
-            script = _html(f'<script type="application/json" class="chart">{text}</script>')
-            image.parent.insert(image.parent.index(image) + 1, script)
+            _put_chart_after_still(cell, chart)
     _join_folds(code_cells(tree))
     if cells := setup_cells(tree):
-        parent = cells[0].parent
-        # What they print, such as a note on the user's file, must not be folded away.
-        outputs = [p for cell in cells for p in cell if p.get("nb_element") == "cell_code_output"]
-        for output in outputs:
-            output.parent.remove(output)
-        printed = nodes.container("", *outputs, classes=["cell"])
-        end = parent.index(cells[-1]) + 1
-        parent[end:end] = [_html("</details>"), printed]
-        opening = f'<details class="setup"><summary>{SETUP_TITLE}</summary>'
-        parent.insert(parent.index(cells[0]), _html(opening))
+        _fold_setup(cells)
+
+
+def _put_chart_after_still(cell: nodes.Element, chart: dict[str, Any]) -> None:
+    text = json.dumps(chart, separators=(",", ":")).replace("<", r"\u003c")
+    script = _html(f'<script type="application/json" class="chart">{text}</script>')
+    image = next(cell.findall(nodes.image))
+    image.parent.insert(image.parent.index(image) + 1, script)
+
+
+def _fold_setup(cells: list[nodes.Element]) -> None:
+    parent = cells[0].parent
+    # What they print, such as a note on the user's file, must not be folded away.
+    outputs = [p for cell in cells for p in cell if p.get("nb_element") == "cell_code_output"]
+    for output in outputs:
+        output.parent.remove(output)
+    printed = nodes.container("", *outputs, classes=["cell"])
+    parent.insert(parent.index(cells[-1]) + 1, [_html("</details>"), printed])
+    opening = f'<details class="setup"><summary>{SETUP_TITLE}</summary>'
+    parent.insert(parent.index(cells[0]), _html(opening))
 
 
 def _load_player(app: Sphinx, name: str, _: str, context: dict[str, Any], tree: Any) -> None:

@@ -25,6 +25,8 @@ _BOUNDS = {
     "below": operator.lt,
 }
 _KINDS = {"int": "a whole number", "float": "a number", "str": "text", "dict": "a mapping"}
+_TYPES = {"int": int, "float": float, "str": str}
+_BOUND = re.compile(rf"({'|'.join(_BOUNDS)}) (-?\d[\d.]*)")
 
 
 @dataclass(frozen=True)
@@ -39,13 +41,22 @@ class Parameter:
     def accept(self, value: Any) -> Any:
         """Return the value in its type. Text, as from a command line, is converted."""
         if item := re.fullmatch(r"list\[(\w+)\]", self.kind):
-            if isinstance(value, str):
-                value = self._load(value if value.lstrip().startswith("[") else f"[{value}]")
-            if value == [] and self.default:
-                raise self._refusal("a list with at least one entry", value)
-            return [self._one(item[1], v) for v in (value if isinstance(value, list) else [value])]
-        if self.kind != "dict":
-            return self._one(self.kind, value)
+            return self._list(item[1], value)
+        if self.kind == "dict":
+            return self._mapping(value)
+        return self._one(self.kind, value)
+
+    def _list(self, kind: str, value: Any) -> list[Any]:
+        if isinstance(value, str):
+            bracketed = value.lstrip().startswith("[")
+            value = self._load(value if bracketed else f"[{value}]")
+        if not isinstance(value, list):
+            value = [value]
+        if not value and self.default:
+            raise self._refusal("a list with at least one entry", value)
+        return [self._one(kind, item) for item in value]
+
+    def _mapping(self, value: Any) -> dict[str, Any]:
         mapping = self._load(value) if isinstance(value, str) else value
         if not isinstance(mapping, dict):
             raise self._refusal("a mapping, such as {decimal: ','}", value)
@@ -53,7 +64,7 @@ class Parameter:
 
     def _plain(self, value: Any, nested: bool = False) -> Any:
         if isinstance(value, list) and not nested:
-            return [self._plain(item, True) for item in value]
+            return [self._plain(item, nested=True) for item in value]
         if isinstance(value, list | dict):
             raise self._refusal("a mapping to plain values or lists of them", "a deeper one")
         return value if value is None or isinstance(value, int) else str(value)
@@ -69,18 +80,23 @@ class Parameter:
             shown = type(given).__name__ if isinstance(given, list | dict) else given
             raise self._refusal(_KINDS[kind], shown)
         try:
-            value: Any = {"int": int, "float": float, "str": str}[kind](str(given))
+            value: Any = _TYPES[kind](str(given))
         except ValueError:
             raise self._refusal(_KINDS[kind], given) from None
         if kind == "float" and not math.isfinite(value):
             raise self._refusal("a finite number", given)
+        self._check_limits(value, given)
+        return value
+
+    def _check_limits(self, value: Any, given: Any) -> None:
         limits = self.meaning.rpartition(";")[2].strip(" .")
-        if limits.startswith("one of ") and value not in limits[7:].split(", "):
-            raise self._refusal(limits, given)
-        for word, bound in re.findall(rf"({'|'.join(_BOUNDS)}) (-?\d[\d.]*)", limits):
+        if limits.startswith("one of "):
+            choices = limits.removeprefix("one of ").split(", ")
+            if value not in choices:
+                raise self._refusal(limits, given)
+        for word, bound in _BOUND.findall(limits):
             if not _BOUNDS[word](value, float(bound)):
                 raise self._refusal(limits.replace(",", " and"), given)
-        return value
 
     def _refusal(self, wanted: str, given: Any) -> UsageError:
         return UsageError(f"{self.name} must be {wanted}; got {given!r}.")
@@ -94,7 +110,8 @@ def declared(notebook: NotebookNode) -> dict[str, Parameter]:
             lines = cell.source.splitlines()
             for node in ast.parse(cell.source).body:
                 if isinstance(node, ast.AnnAssign) and node.value:
-                    name, kind = ast.unparse(node.target), ast.unparse(node.annotation)
+                    name = ast.unparse(node.target)
+                    kind = ast.unparse(node.annotation)
                     meaning = lines[(node.end_lineno or 0) - 1].partition("  # ")[2]
                     found[name] = Parameter(name, kind, ast.literal_eval(node.value), meaning)
     return found

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from collections.abc import Container
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,13 @@ from tfre_tools._book import latex
 from tfre_tools._book.cells import SETUP_TITLE, code_cells, setup_cells
 
 _PREAMBLE = Path(__file__).with_name("preamble.tex")
+_FIGURE_SCALE = 85  # per cent, at which a figure's lettering is no larger than the text's
+# Widths in a typed table, in characters of text.
+_PADDING = 4
+_SHORTEST_WORD = 4
+_WIDEST_COLUMN = 80
+_CODE_WIDTH = 1.25  # of one character of code
+_SOURCE_PER_PRINTED = 3  # a formula prints at about a third of its source's length
 
 
 class ForPrint(SphinxPostTransform):
@@ -30,18 +38,10 @@ class ForPrint(SphinxPostTransform):
         for table in list(self.document.findall(nodes.table)):
             _share_width(table)
         _unbox(self.document)
-        exercises = getattr(self.env, "sphinx_exercise_registry", {})
-        for link in list(self.document.findall(addnodes.number_reference)):
-            # sphinx-exercise mends only the links from an exercise's own page.
-            if (label := link.get("refuri", "").partition("#")[2]) in exercises:
-                link.replace_self(_latex(rf"\hyperref[exercise:{label}]{{{link.astext()}}}"))
+        _link_exercises(self.document, getattr(self.env, "sphinx_exercise_registry", {}))
         for cell in code_cells(self.document):
             _convert_outputs(cell)
-        for chapter in dict.fromkeys(cell.parent for cell in setup_cells(self.document)):
-            cells = setup_cells(chapter)
-            for cell in cells:
-                chapter.remove(cell)
-            chapter += nodes.section("", nodes.title(text=SETUP_TITLE), *cells)
+        _move_setup_to_the_end(self.document)
 
 
 class BibliographyLast(SphinxPostTransform):
@@ -54,6 +54,22 @@ class BibliographyLast(SphinxPostTransform):
         for section in list(self.document.findall(nodes.section)):
             if section.astext().strip() == "Bibliography":
                 section.parent.remove(section)
+
+
+def _link_exercises(tree: nodes.document, exercises: Container[str]) -> None:
+    """sphinx-exercise mends only the links from an exercise's own page."""
+    for link in list(tree.findall(addnodes.number_reference)):
+        label = link.get("refuri", "").partition("#")[2]
+        if label in exercises:
+            link.replace_self(_latex(rf"\hyperref[exercise:{label}]{{{link.astext()}}}"))
+
+
+def _move_setup_to_the_end(tree: nodes.document) -> None:
+    for chapter in dict.fromkeys(cell.parent for cell in setup_cells(tree)):
+        cells = setup_cells(chapter)
+        for cell in cells:
+            chapter.remove(cell)
+        chapter += nodes.section("", nodes.title(text=SETUP_TITLE), *cells)
 
 
 def _unbox(tree: nodes.document) -> None:
@@ -72,7 +88,7 @@ def _convert_outputs(cell: nodes.Element) -> None:
     for raw in [node for node in cell.findall(nodes.raw) if node["format"] == "html"]:
         raw.replace_self(_printed(BeautifulSoup(raw.astext(), "html.parser")))
     for image in cell.findall(nodes.image):
-        image["scale"] = 85  # its lettering is then no larger than the text's
+        image["scale"] = _FIGURE_SCALE
     if "chart" in cell["cell_metadata"]:
         caption = next(cell.findall(nodes.caption))
         caption += nodes.emphasis(text=" On the site, this figure has sliders.")
@@ -83,8 +99,8 @@ def _share_width(table: nodes.table) -> None:
     if "colwidths-given" in table["classes"]:
         return
     columns = list(zip(*table.findall(nodes.row), strict=True))
-    least = [4 + max(_longest_word(entry) for entry in column) for column in columns]
-    most = [4 + min(max(map(_length, column)), 80) for column in columns]
+    least = [_PADDING + max(_longest_word(entry) for entry in column) for column in columns]
+    most = [_PADDING + min(max(map(_length, column)), _WIDEST_COLUMN) for column in columns]
     wanted = [max(high - low, 0) for low, high in zip(least, most, strict=True)]
     share = max(latex.FULL_WIDTH - sum(least), 0) / max(sum(wanted), 1)
     for spec, low, more in zip(table.findall(nodes.colspec), least, wanted, strict=True):
@@ -96,22 +112,23 @@ def _share_width(table: nodes.table) -> None:
 
 
 def _length(entry: nodes.Element) -> float:
-    """Return its length in characters. A formula prints at about a third of its source's."""
+    """Return its length in characters."""
     return sum(
-        len(text) / (3 if isinstance(text.parent, nodes.math) else 1)
+        len(text) / (_SOURCE_PER_PRINTED if isinstance(text.parent, nodes.math) else 1)
         for text in entry.findall(nodes.Text)
     )
 
 
 def _longest_word(entry: nodes.Element) -> float:
-    """Return its length in characters of text, of which five are as wide as four of code."""
-    lengths = (
-        len(word) * (1.25 if isinstance(text.parent, nodes.literal) else 1)
-        for text in entry.findall(nodes.Text)
-        if not isinstance(text.parent, nodes.math)
-        for word in re.split("[ \n]", text)
-    )
-    return max([4, *lengths])
+    """Return its length in characters of text."""
+    longest: float = _SHORTEST_WORD
+    for text in entry.findall(nodes.Text):
+        if isinstance(text.parent, nodes.math):
+            continue
+        width = _CODE_WIDTH if isinstance(text.parent, nodes.literal) else 1
+        for word in re.split("[ \n]", text):
+            longest = max(longest, width * len(word))
+    return longest
 
 
 def _printed(soup: Any) -> list[nodes.Node]:

@@ -10,8 +10,11 @@ from typing import Any
 from markdownify import MarkdownConverter
 
 # Private-use characters hold a code cell's place in the text, and mark one that is in a solution.
-_PLACE = re.compile("\ue000(\\d+)(\ue001?)\ue000")
-_BREAK = "\ue002"
+_CELL = "\ue000"
+_IN_SOLUTION = "\ue001"
+_BREAK = "\ue002"  # where one Markdown cell ends
+_PLACE = re.compile(rf"{_CELL}(\d+)({_IN_SOLUTION}?){_CELL}")
+_AROUND_PLACES = re.compile(f"({_CELL}[^{_CELL}]*{_CELL})")
 
 
 class _Converter(MarkdownConverter):
@@ -21,7 +24,10 @@ class _Converter(MarkdownConverter):
 
     def convert_a(self, el: Any, text: str, parent_tags: set[str]) -> str:
         address = self._relink(el.get("href", ""))
-        return re.sub(r"\S.*\S|\S", lambda m: f"[{m[0]}]({address})", text) if address else text
+        if not address:
+            return text
+        # The spaces at either end stay outside the link.
+        return re.sub(r"\S.*\S|\S", lambda words: f"[{words[0]}]({address})", text)
 
     def convert_span(self, el: Any, text: str, parent_tags: set[str]) -> str:
         return f"${_formula(el)}$" if "math" in el.get("class", []) else text
@@ -41,7 +47,8 @@ class _Converter(MarkdownConverter):
             return _folded(text)
         if "admonition" in classes or "proof" in classes:
             lines = text.strip().splitlines()
-            return f"{_BREAK}" + "\n".join(f"> {line}".rstrip() for line in lines) + _BREAK
+            quoted = "\n".join(f"> {line}".rstrip() for line in lines)
+            return f"{_BREAK}{quoted}{_BREAK}"
         return f"\n\n{text.strip()}\n\n"
 
     def convert_p(self, el: Any, text: str, parent_tags: set[str]) -> str:
@@ -60,17 +67,17 @@ class _Converter(MarkdownConverter):
         return ""
 
     def _cell(self, el: Any) -> str:
-        index = next((name[5:] for name in el["class"] if re.fullmatch(r"cell-\d+", name)), None)
-        if index is None:
+        classes = [name for name in el["class"] if re.fullmatch(r"cell-\d+", name)]
+        if not classes:
             return ""
-        secret = "\ue001" if el.find_parent(class_="solution") else ""
-        captions = (
-            f"**{caption.select_one('.caption-number').get_text().strip()}.** "
-            + self.convert(str(caption.select_one(".caption-text")))
-            + _BREAK
-            for caption in el.select("figcaption")
-        )
-        return f"\n\n\ue000{index}{secret}\ue000" + "".join(captions)
+        index = classes[0].removeprefix("cell-")
+        secret = _IN_SOLUTION if el.find_parent(class_="solution") else ""
+        text = f"\n\n{_CELL}{index}{secret}{_CELL}"
+        for caption in el.select("figcaption"):
+            number = caption.select_one(".caption-number").get_text().strip()
+            words = self.convert(str(caption.select_one(".caption-text")))
+            text += f"**{number}.** {words}{_BREAK}"
+        return text
 
 
 def _formula(el: Any) -> str:
@@ -82,11 +89,14 @@ def _formula(el: Any) -> str:
 def _folded(text: str) -> str:
     """Fold the prose under its title. A fold cannot span cells, so each stretch gets its own."""
     title, _, body = text.strip().partition("\n")
-    title, parts = title.strip("*"), []
-    for piece in re.split("(\ue000[^\ue000]*\ue000)", body):
+    title = title.strip("*")
+    parts = []
+    for piece in _AROUND_PLACES.split(body):
         if _PLACE.fullmatch(piece):
             parts.append(piece)
-        elif piece := piece.replace(_BREAK, "\n\n").strip():
+            continue
+        piece = piece.replace(_BREAK, "\n\n").strip()
+        if piece:
             summary = f"{title}, continued" if parts else title
             parts.append(f"<details><summary><b>{summary}</b></summary>\n\n{piece}\n\n</details>")
     return _BREAK + "".join(parts) + _BREAK
@@ -99,10 +109,14 @@ def pieces(article: Any, relink: Callable[[str], str | None]) -> list[str | tupl
     a link's new address, or nothing to leave only its text.
     """
     found: list[str | tuple[int, bool]] = []
-    parts = iter(_PLACE.split(_Converter(relink).convert_soup(article)))
-    for text in parts:
-        stretches = (re.sub(r"\n{3,}", "\n\n", stretch).strip() for stretch in text.split(_BREAK))
-        found += filter(None, stretches)
-        if (index := next(parts, None)) is not None:
-            found.append((int(index), bool(next(parts))))
+    markdown = _Converter(relink).convert_soup(article)
+    for piece in _AROUND_PLACES.split(markdown):
+        if place := _PLACE.fullmatch(piece):
+            index, secret = place.groups()
+            found.append((int(index), bool(secret)))
+            continue
+        for stretch in piece.split(_BREAK):
+            text = re.sub(r"\n{3,}", "\n\n", stretch).strip()
+            if text:
+                found.append(text)
     return found

@@ -38,7 +38,8 @@ _NO_ADDRESS = """raise ModuleNotFoundError(
 
 def derive(root: Path, site: Path) -> dict[str, NotebookNode]:
     """Return the notebooks by file name, from the sources at `root` and their rendered site."""
-    chapters, address = sources.find_chapters(root), sources.repository(root)
+    chapters = sources.find_chapters(root)
+    address = sources.repository(root)
     files = {path.with_suffix(".html").as_posix(): path.name for path in chapters.values()}
     return {
         path.name: _chapter(storage.read(root / path), site, path, files, address)
@@ -51,8 +52,10 @@ def _chapter(
 ) -> NotebookNode:
     def relink(link: str) -> str | None:
         parts = urlsplit(link)
-        if parts.scheme or not parts.path:
-            return link if parts.scheme else None
+        if parts.scheme:
+            return link
+        if not parts.path:
+            return None
         target = posixpath.normpath(posixpath.join(path.parent.as_posix(), parts.path))
         if target in files:
             return files[target]
@@ -77,10 +80,11 @@ def _chapter(
 
 
 def _installer(address: str) -> NotebookNode:
-    text = _INSTALL.format(
-        purpose=", and installs it if it is missing" if address else "",
-        remedy=f'%pip install --quiet "tfre-core @ git+{address}"' if address else _NO_ADDRESS,
-    )
+    if address:
+        remedy = f'%pip install --quiet "tfre-core @ git+{address}"'
+        text = _INSTALL.format(purpose=", and installs it if it is missing", remedy=remedy)
+    else:
+        text = _INSTALL.format(purpose="", remedy=_NO_ADDRESS)
     return new_code_cell(text, metadata={"jupyter": {"source_hidden": True}})
 
 
@@ -131,9 +135,11 @@ def _is_ours(path: Path) -> bool:
 
 def write(notebooks: Mapping[str, NotebookNode], out: Path) -> list[Path]:
     """Write the notebooks into `out`, and return the files there that were left as they are."""
-    kept, contents = [], {}
+    kept = []
+    contents = {}
     for name, notebook in notebooks.items():
-        if (path := out / name).is_symlink() or (path.exists() and not _is_ours(path)):
+        path = out / name
+        if path.is_symlink() or (path.exists() and not _is_ours(path)):
             kept.append(path)
             continue
         content = (nbformat.writes(notebook) + "\n").encode()

@@ -13,10 +13,11 @@ from sphinx.util.docutils import SphinxDirective
 
 from tfre_tools._book import storage
 from tfre_tools._book.sources import find_chapters
-from tfre_tools.claims._card import MARKS, Record, remark
+from tfre_tools.claims._card import MARKS, Card, remark
 
 _logger = logging.getLogger(__name__)
 _COLUMNS = ("Claim and verdict", "Evidence")
+_WIDTHS = (36, 64)  # per cent
 
 
 class Scorecard(SphinxDirective):
@@ -29,14 +30,15 @@ class Scorecard(SphinxDirective):
         for name, path in find_chapters(root).items():
             self.env.note_dependency(str(root / path))
             notebook = storage.read(root / path)
-            if records := [record for _, record in storage.verdicts(notebook)]:
-                self._check_anchors(name, records)
-                verdicts.update(record["verdict"] for record in records)
-                sections.append(self._section(path, _title(notebook) or name, records))
+            cards = [card for _, card in storage.verdicts(notebook)]
+            if cards:
+                self._check_anchors(name, cards)
+                verdicts.update(card["verdict"] for card in cards)
+                sections.append(self._section(path, _title(notebook) or name, cards))
         return [_totals(verdicts), *sections]
 
-    def _check_anchors(self, chapter: str, records: list[Record]) -> None:
-        for anchor, count in Counter(record["anchor"] for record in records).items():
+    def _check_anchors(self, chapter: str, cards: list[Card]) -> None:
+        for anchor, count in Counter(card["anchor"] for card in cards).items():
             if count > 1:
                 _logger.warning(
                     f"chapter {chapter} has {count} verdicts at #{anchor}: "
@@ -44,14 +46,14 @@ class Scorecard(SphinxDirective):
                     location=self.get_location(),
                 )
 
-    def _section(self, path: Path, title: str, records: list[Record]) -> nodes.section:
+    def _section(self, path: Path, title: str, cards: list[Card]) -> nodes.section:
         docname = path.with_suffix("").as_posix()
         heading, _ = self.state.inline_text(title, self.lineno)
         head = _row([[nodes.paragraph(text=label)] for label in _COLUMNS])
         group = nodes.tgroup(cols=len(_COLUMNS))
-        group += [nodes.colspec(colwidth=width) for width in (36, 64)]
+        group += [nodes.colspec(colwidth=width) for width in _WIDTHS]
         group += nodes.thead("", head)
-        group += nodes.tbody("", *(_claim_row(record, docname) for record in records))
+        group += nodes.tbody("", *(_claim_row(card, docname) for card in cards))
         return nodes.section(
             "",
             nodes.title("", "", *heading),
@@ -68,28 +70,29 @@ def _title(notebook: NotebookNode) -> str | None:
 
 def _totals(verdicts: Counter[str]) -> nodes.paragraph:
     total = verdicts.total()
-    counts = ", ".join(f"{verdicts[v]} {v}" for v in MARKS if verdicts[v] or v != "undecided")
+    shown = [verdict for verdict in MARKS if verdicts[verdict] or verdict != "undecided"]
+    counts = ", ".join(f"{verdicts[verdict]} {verdict}" for verdict in shown)
     text = f"{total} {'claim' if total == 1 else 'claims'} tested: {counts}."
     return nodes.paragraph("", "", nodes.strong(text=text))
 
 
-def _claim_row(record: Record, chapter: str) -> nodes.row:
-    link = nodes.reference("", record["title"], internal=True, claim=(chapter, record["anchor"]))
-    verdict = f"{MARKS[record['verdict']]}\N{NO-BREAK SPACE}{record['verdict']}"
+def _claim_row(card: Card, chapter: str) -> nodes.row:
+    link = nodes.reference("", card["title"], internal=True, claim=(chapter, card["anchor"]))
+    verdict = f"{MARKS[card['verdict']]}\N{NO-BREAK SPACE}{card['verdict']}"
     claim = [
         nodes.paragraph("", "", link),
         nodes.paragraph("", "", nodes.strong(text=verdict)),
-        _small(record["source"]),
+        _small(card["source"]),
     ]
     evidence = []
-    for check in record["checks"]:
+    for check in card["checks"]:
         rule = nodes.Text(f" (rule: {check['rule']}; {check['outcome']})")
         measured = nodes.strong(text=check["measured"])
         evidence.append(nodes.paragraph("", f"{check['measure']}: ", measured, rule))
         if line := remark(check):
             evidence.append(_small(f"{line}."))
-    if "caveat" in record:
-        evidence.append(nodes.paragraph("", "", nodes.emphasis(text=f"Caveat: {record['caveat']}")))
+    if "caveat" in card:
+        evidence.append(nodes.paragraph("", "", nodes.emphasis(text=f"Caveat: {card['caveat']}")))
     return _row([claim, evidence])
 
 

@@ -12,6 +12,7 @@ from unittest import mock
 # These read a whole array and allocate nothing. The first three are NumPy's own Python frames.
 _REDUCTIONS = {"_sum", "_wrapreduction", "dot", "_builtin_sum"}
 _PER_LINE = 20  # a line of Python costs at least as much as this many entries of an array
+_BYTES_PER_NUMBER = 8
 _SUM = sum
 
 
@@ -23,19 +24,27 @@ def _builtin_sum(items: Any, /, start: Any = 0) -> Any:
     return _SUM(items, start)
 
 
+def _size(items: Any) -> int:
+    if size := getattr(items, "size", None):
+        return size
+    return len(items) if isinstance(items, Sized) else 0
+
+
 def _work(function: Callable[..., Any], arguments: Sequence[Any], limit: float) -> float:
     """Count the lines that are run, the numbers that are allocated and those that are summed."""
-    arguments, before = copy.deepcopy(arguments), sys.gettrace()
-    work, held = 0.0, 0
+    arguments = copy.deepcopy(arguments)
+    before = sys.gettrace()
+    work = 0.0
+    held = 0  # bytes, at the last event
 
     def count(frame: FrameType, event: str, _: object) -> Any:
         nonlocal work, held
         now, peak = tracemalloc.get_traced_memory()
-        work, held = work + _PER_LINE + max(peak - held, 0) / 8, now
+        work += _PER_LINE + max(peak - held, 0) / _BYTES_PER_NUMBER
+        held = now
         code = frame.f_code
         if event == "call" and code.co_name in _REDUCTIONS and code.co_argcount:
-            first = frame.f_locals.get(code.co_varnames[0])
-            work += getattr(first, "size", None) or (len(first) if isinstance(first, Sized) else 0)
+            work += _size(frame.f_locals.get(code.co_varnames[0]))
         if work > limit:
             raise _TooMuch
         tracemalloc.reset_peak()

@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr, stdtrit
 
 from tfre_core._support import require
@@ -52,8 +52,8 @@ class Estimate:
     @classmethod
     def mean(cls, values: ArrayLike) -> Self:
         """Estimate a mean from independent replications. For a comparison, pass the differences."""
-        (v,) = _replications(values)
-        return cls(v.mean(), _standard_error(v))
+        (sample,) = _replications(values)
+        return cls(sample.mean(), _standard_error(sample))
 
     @classmethod
     def ratio(cls, top: ArrayLike, bottom: ArrayLike) -> Self:
@@ -70,12 +70,16 @@ class Estimate:
         The error is half the longer arm of Wilson's interval, so a few trials that all agree do
         not pass for certainty.
         """
-        (v,) = _replications(hits)
-        if not np.isin(v, (0, 1)).all():
+        (trials,) = _replications(hits)
+        if not np.isin(trials, (0, 1)).all():
             raise ValueError("A share is estimated from zeros and ones; use Estimate.mean.")
-        n, share = v.size, v.mean()
-        arm = abs(2 - 4 * share) + 2 * math.sqrt(n * share * (1 - share) + 1)
-        return cls(share, arm / (n + 4) / 2)
+        n = trials.size
+        share = trials.mean()
+        # Wilson's interval at two standard errors is centred nearer to a half than the share is.
+        shift = abs(2 - 4 * share)
+        half_width = 2 * math.sqrt(n * share * (1 - share) + 1)
+        longer_arm = (shift + half_width) / (n + 4)
+        return cls(share, longer_arm / 2)
 
     @classmethod
     def bootstrap(
@@ -100,25 +104,37 @@ class Estimate:
             value = statistic(*arrays)
             if n <= block:
                 return cls(value, math.inf)
-            starts = np.random.default_rng(0).integers(n, size=(_RESAMPLES, -(-n // block), 1))
-            draws = (starts + np.arange(block)).reshape(_RESAMPLES, -1)[:, :n] % n
+            draws = _resampled_rows(n, block)
             spread = np.std([statistic(*(a[rows] for a in arrays)) for rows in draws])
         # Resampling understates the variance by the share of the rows that one block holds.
         return cls(value, spread * math.sqrt(n / (n - block)) * _widening(n / block - 1))
 
 
+def _resampled_rows(n: int, block: int) -> NDArray[np.int64]:
+    """Return n rows for each resample, in runs that start at random and wrap round."""
+    runs = math.ceil(n / block)
+    starts = np.random.default_rng(0).integers(n, size=(_RESAMPLES, runs, 1))
+    rows = (starts + np.arange(block)).reshape(_RESAMPLES, -1)
+    return rows[:, :n] % n
+
+
 def _replications(*columns: ArrayLike, flat: bool = True) -> list[Floats]:
     arrays = [np.asarray(column, float) for column in columns]
     shapes = [array.shape for array in arrays]
-    lengths = {shape[0] if shape and (len(shape) == 1 or not flat) else 0 for shape in shapes}
-    if len(lengths) != 1 or 0 in lengths:
+    if flat:
+        shaped = all(array.ndim == 1 for array in arrays)
+    else:
+        shaped = all(array.ndim >= 1 for array in arrays)
+    if not shaped or len({len(array) for array in arrays}) != 1 or len(arrays[0]) == 0:
         raise ValueError(f"Give one value for each replication, in equal numbers; got {shapes}.")
     return arrays
 
 
 def _standard_error(values: Floats) -> float:
     n = values.size
-    return float(values.std(ddof=1)) / math.sqrt(n) * _widening(n - 1) if n > 1 else math.inf
+    if n == 1:
+        return math.inf
+    return float(values.std(ddof=1)) / math.sqrt(n) * _widening(n - 1)
 
 
 def _widening(degrees_of_freedom: float) -> float:

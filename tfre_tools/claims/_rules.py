@@ -10,10 +10,14 @@ from tfre_tools._support.formatting import check_digits, fixed
 
 from ._estimates import Estimate
 
-MET, UNDECIDED, NOT_MET = OUTCOMES = ("met", "undecided", "not met")
+MET = "met"
+UNDECIDED = "undecided"
+NOT_MET = "not met"
+OUTCOMES = (MET, UNDECIDED, NOT_MET)  # from the best to the worst
 
 # A bound smaller than this is a numerical tolerance: what lies within it is machine noise.
 _TINY = 1e-3
+_MOST_DIGITS = 17  # a float has no more
 
 Measurement = float | Estimate | Mapping[str, float | Estimate]
 
@@ -71,10 +75,15 @@ class Rule:
 
     def _outcome(self, value: float, se: float = 0.0) -> str:
         excess = self._excess(value)
-        return MET if excess + 2 * se <= 0 else NOT_MET if excess - 2 * se > 0 else UNDECIDED
+        if excess + 2 * se <= 0:
+            return MET
+        if excess - 2 * se > 0:
+            return NOT_MET
+        return UNDECIDED
 
     def _describe(self, lower: str = "at least", upper: str = "at most") -> str:
-        low, high = (f"{bound:z.12g}" for bound in (self._bounds[0], self._bounds[-1]))
+        low = f"{self._bounds[0]:z.12g}"
+        high = f"{self._bounds[-1]:z.12g}"
         if self.at_most is None:
             return f"{lower} {low}"
         if self.at_least is None:
@@ -103,13 +112,14 @@ class Rule:
             return str(int(value))
         if math.isnan(value):
             return "not a number"
-        numbers, outcome = (value, *error), self._outcome(value, *error)
+        numbers = (value, *error)
+        outcome = self._outcome(*numbers)
         if any(0 < abs(bound) < _TINY for bound in self._bounds):
             if outcome != MET:
                 return " ± ".join(f"{number:z.1e}" for number in numbers)
             if abs(value) < _TINY:
                 return self._describe("above", "below")
-        for digits in range(self.digits, 18):
+        for digits in range(self.digits, _MOST_DIGITS + 1):
             texts = [fixed(number, digits) for number in numbers]
             if self._outcome(*map(float, texts)) == outcome:
                 return " ± ".join(texts)

@@ -67,11 +67,11 @@ class Claim:
     def _check_names(self, given: Collection[str], wanted: Collection[str], what: str) -> None:
         missing = [name for name in wanted if name not in given]
         unknown = [name for name in given if name not in wanted]
-        faults = [
-            f"{fault}: {', '.join(names)}"
-            for fault, names in (("missing", missing), ("unknown", unknown))
-            if names
-        ]
+        faults = []
+        if missing:
+            faults.append(f"missing: {', '.join(missing)}")
+        if unknown:
+            faults.append(f"unknown: {', '.join(unknown)}")
         if faults:
             raise TypeError(f"Claim {self.title!r} takes {what}; {'; '.join(faults)}.")
 
@@ -93,9 +93,11 @@ class Verdict:
         measurements: Mapping[str, Measurement],
         controls: Controls | None = None,
     ) -> None:
-        self._claim, self._measurements = claim, measurements
+        self._claim = claim
+        self._measurements = measurements
+        controls = controls or {}
         checks = {
-            name: _check(name, rule, measurements[name], (controls or {}).get(name))
+            name: _check(name, rule, measurements[name], controls.get(name))
             for name, rule in claim.rules.items()
         }
         outcomes = {checks[name]["outcome"] for name in claim._deciding}
@@ -106,7 +108,9 @@ class Verdict:
             "anchor": "-".join(["claim", *re.findall(r"\w+", claim.title.lower())]),
             "verdict": self.verdict,
             "checks": list(checks.values()),
-        } | ({"caveat": claim.caveat} if claim.caveat else {})
+        }
+        if claim.caveat:
+            self._record["caveat"] = claim.caveat
 
     def against(self, /, **controls: Mapping[str, Measurement]) -> "Verdict":
         """Return the same verdict, with a control for each rule that decides it.
@@ -138,14 +142,16 @@ def _verdict(outcomes: set[str], indivisible: bool) -> str:
         return "reproduced"
     if outcomes == {NOT_MET} or (indivisible and NOT_MET in outcomes):
         return "not reproduced"
-    return "partly reproduced" if outcomes >= {MET, NOT_MET} else "undecided"
+    if MET in outcomes and NOT_MET in outcomes:
+        return "partly reproduced"
+    return "undecided"
 
 
 def _check(
     name: str, rule: Rule, measurement: Measurement, controls: Mapping[str, Measurement] | None
-) -> _card.Record:
+) -> _card.Check:
     reading = rule._read(name, measurement)
-    check: _card.Record = {
+    check: _card.Check = {
         "measure": rule.measure,
         "rule": rule._describe(),
         "measured": reading.text,
@@ -157,7 +163,7 @@ def _check(
         cases = {words: rule._read(name, value) for words, value in controls.items()}
         words = max(cases, key=lambda words: _contrast(reading, cases[words]))
         check["control"] = f"{words}: {cases[words].text} ({cases[words].outcome})"
-        check["control_holds"] = _contrast(reading, cases[words])[0]
+        check["control_holds"], _ = _contrast(reading, cases[words])
     return check
 
 

@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from ._sliders import Slider, explore
+from ._exploring import explore
+from ._sliders import Slider
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,6 +34,9 @@ __all__ = [
 # Okabe and Ito's palette, extended with Tol's. Markers repeat what the colours say.
 _CYCLE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#882255"]
 _GREY = "#777777"
+_LABEL_SPACING = 0.06  # the least gap between the names of two paths, as a share of the height
+_GROUP_WIDTH = 0.7  # of one design's methods, where the designs are 1 apart
+_SIZES_SHOWN = 8  # above an HBIC curve
 _METHODS = {
     "least squares": (_GREY, "x"),
     "auto": ("#000000", "8"),
@@ -118,16 +122,20 @@ def coefficient_paths(
         The columns to colour and name; the others are grey. By default, the eight largest.
     """
     ax = ax or plt.gca()
-    order = np.argsort(-path.alphas)[: np.count_nonzero(path.alphas)]
-    alphas, coefs = path.alphas[order], (path.coefs * path.scales)[order]
+    order = np.argsort(-path.alphas)
+    order = order[path.alphas[order] != 0]  # a logarithmic axis has no place for zero
+    alphas = path.alphas[order]
+    coefs = (path.coefs * path.scales)[order]
     peaks = np.abs(coefs).max(axis=0)
-    named = np.sort(np.argsort(-peaks, kind="stable")[:8]) if highlight is None else highlight
+    largest = np.argsort(-peaks, kind="stable")[: len(_CYCLE)]
+    named = np.sort(largest) if highlight is None else highlight
     others = np.setdiff1d(np.flatnonzero(peaks), named)
     ax.axhline(0, color="black", linewidth=0.6)
     if others.size:
         ax.plot(alphas, coefs[:, others], color="#bbbbbb", linewidth=0.7)
     # Labels sit at the ends of their curves, pushed apart where they would overlap.
-    height, spacing = -np.inf, 0.06 * (np.ptp(coefs) or 1.0)
+    spacing = _LABEL_SPACING * (np.ptp(coefs) or 1.0)
+    height = -np.inf
     for k, j in sorted(enumerate(named), key=lambda item: coefs[-1, item[1]]):
         colour = _CYCLE[k % len(_CYCLE)]
         height = max(coefs[-1, j], height + spacing)
@@ -162,7 +170,8 @@ def tuning_curve(
     scores = np.where(np.isfinite(tuning.scores), tuning.scores, np.nan)
     ax.plot(tuning.alphas, scores, markevery=[tuning.index], markersize=8, **look)
     if tuning.errors is not None:
-        low, high = scores - tuning.errors, scores + tuning.errors
+        low = scores - tuning.errors
+        high = scores + tuning.errors
         ax.fill_between(tuning.alphas, low, high, color=look["color"], alpha=0.15, linewidth=0)
     _falling_log_axis(ax, symbol)
     ax.set_ylabel("cross-validated error" if tuning.rule.startswith("cv") else tuning.rule.upper())
@@ -179,7 +188,7 @@ def hbic_curve(model: "TFRE", ax: Axes | None = None) -> Axes:
     ax.plot(model.etas_, model.hbic_, markevery=[chosen], markersize=11, **look)
     ax.set(xlabel="second-stage level η", ylabel="HBIC")
     ax.xaxis.set_inverted(True)
-    ticks = np.linspace(model.etas_[0], model.etas_[-1], 8)
+    ticks = np.linspace(model.etas_[0], model.etas_[-1], _SIZES_SHOWN)
     at = np.unique(np.abs(model.etas_ - ticks[:, None]).argmin(axis=1))
     top = ax.secondary_xaxis("top")
     top.set_xticks(model.etas_[at], map(str, model.model_sizes_[at]))
@@ -203,8 +212,9 @@ def compare_methods(results: "pd.DataFrame", measure: str, ax: Axes | None = Non
     count = results["method"].nunique()
     for k, (method, rows) in enumerate(results.groupby("method", sort=False)):
         values = rows.groupby("design", sort=False)[measure]
-        means, errors = values.mean().reindex(designs), values.sem().reindex(designs)
-        at = np.arange(len(designs)) + 0.7 * (k - (count - 1) / 2) / count
+        means = values.mean().reindex(designs)
+        errors = values.sem().reindex(designs)
+        at = np.arange(len(designs)) + _GROUP_WIDTH * (k - (count - 1) / 2) / count
         ax.errorbar(at, means, 2 * errors, linestyle="none", elinewidth=1, **style(str(method)))
     for edge in np.arange(1, len(designs)) - 0.5:
         ax.axvline(edge, color="#dddddd", linewidth=0.6)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,8 +11,7 @@ from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator
 
-if TYPE_CHECKING:
-    from ._sliders import Slider
+from ._sliders import Slider
 
 # JupyterLab draws this version by itself, offline, in a notebook that is trusted.
 MEDIA_TYPE = "application/vnd.vegalite.v5+json"
@@ -31,6 +30,11 @@ _SHAPES = {
 }
 _GRAIN = 1000  # a position is stored in thousandths of its axis, which is finer than a pixel
 _INK = "#222222"
+# In pixels. Axes with equal scales get the greater height, and the width that follows from it.
+_WIDTH = 560
+_HEIGHT = 280
+_SQUARE_HEIGHT = 330
+_PIXELS_PER_POINT = 1.3
 
 
 class Look(NamedTuple):
@@ -65,7 +69,8 @@ def frame(ax: Axes) -> Frame:
 
 
 def _look(line: Line2D) -> Look:
-    label, marker = str(line.get_label()), str(line.get_marker())
+    label = str(line.get_label())
+    marker = str(line.get_marker())
     if marker not in _SHAPES:
         raise ValueError(f"A frame's markers must be among {' '.join(_SHAPES)}; got {marker}.")
     return Look(
@@ -78,24 +83,77 @@ def _look(line: Line2D) -> Look:
     )
 
 
-def chart(ax: Axes, frames: list[Frame], sliders: Sequence["Slider"]) -> dict[str, Any]:
+def chart(ax: Axes, frames: list[Frame], sliders: Sequence[Slider]) -> dict[str, Any]:
     """Return the chart that shows, on axes like `ax`, the frame that the sliders point to."""
     looks = list(dict.fromkeys(look for frame in frames for look, _ in frame.lines))
     names = [look.label or f"_{k}" for k, look in enumerate(looks)]
     if len(set(names)) < len(names):
         raise ValueError("Lines with one label must have one look.")
     limits = np.array([ax.get_xlim(), ax.get_ylim()])
-    (width, height), square = np.ptp(limits, axis=1), ax.get_aspect() != "auto"
-    keys = ["name", "width", "size"]
-    sizes = [
-        {"look": k, "name": name, "width": 1.3 * look.width, "size": 2 * look.size**2}
+    return {
+        **_size(limits, square=ax.get_aspect() != "auto"),
+        "title": {"text": {"expr": "split(titles[frame], '\\n')"}},
+        "params": [
+            *(_input(f"slider{k}", slider) for k, slider in enumerate(sliders)),
+            {"name": "frame", "expr": _frame_number(sliders)},
+            {"name": "titles", "value": [frame.title for frame in frames]},
+        ],
+        "data": {
+            "values": _table(frames, looks, limits),
+            "format": {"type": "csv", "parse": {"look": "number", "line": "number"}},
+        },
+        "transform": [*_unpacking(limits), _lookup(looks, names)],
+        "encoding": {"x": _axis(ax.xaxis), "y": _axis(ax.yaxis)},
+        "layer": _layers(looks, names),
+        "config": _CONFIG,
+    }
+
+
+def _size(limits: np.ndarray, square: bool) -> dict[str, Any]:
+    if square:
+        x_range, y_range = np.ptp(limits, axis=1)
+        width = round(_SQUARE_HEIGHT * x_range / y_range)
+        height = _SQUARE_HEIGHT
+    else:
+        width = _WIDTH
+        height = _HEIGHT
+    return {"width": width, "height": height, "usermeta": {"square": square}}
+
+
+def _frame_number(sliders: Sequence[Slider]) -> str:
+    """Return Vega's expression for the frame to show. The last slider counts fastest."""
+    number = "0"
+    for k, slider in enumerate(sliders):
+        steps = f"round((slider{k} - ({slider.low})) / {slider.step})"
+        number = f"({number}) * {len(slider.values)} + {steps}"
+    return number
+
+
+def _unpacking(limits: np.ndarray) -> list[dict[str, Any]]:
+    """Return the steps that turn the table into the points of the current frame."""
+    return [
+        {"filter": "indexof(split(datum.frames, ' '), toString(frame)) >= 0"},
+        *({"calculate": f"split(datum.{axis}, ' ')", "as": axis} for axis in "xy"),
+        {"flatten": ["x", "y"]},
+        *(
+            {"calculate": f"{low} + datum.{axis} * {(high - low) / _GRAIN}", "as": axis}
+            for axis, (low, high) in zip("xy", limits, strict=True)
+        ),
+        {"window": [{"op": "row_number", "as": "order"}]},
+    ]
+
+
+def _lookup(looks: list[Look], names: list[str]) -> dict[str, Any]:
+    """Return the step that gives each point its look's name, line width and marker area."""
+    rows = [
+        {"look": k, "name": name, "width": _PIXELS_PER_POINT * look.width, "size": 2 * look.size**2}
         for k, (name, look) in enumerate(zip(names, looks, strict=True))
     ]
-    position = "0"
-    for k, slider in enumerate(sliders):
-        offset = f"round((slider{k} - ({slider.low})) / {slider.step})"
-        position = f"({position}) * {len(slider.values)} + {offset}"
+    source = {"data": {"values": rows}, "key": "look", "fields": ["name", "width", "size"]}
+    return {"lookup": "look", "from": source}
 
+
+def _layers(looks: list[Look], names: list[str]) -> list[dict[str, Any]]:
     def by_look(values: list[Any]) -> dict[str, Any]:
         legend = {"values": [look.label for look in looks if look.label]}
         return {"field": "name", "scale": {"domain": names, "range": values}, "legend": legend}
@@ -103,63 +161,29 @@ def chart(ax: Axes, frames: list[Frame], sliders: Sequence["Slider"]) -> dict[st
     def only(wanted: list[bool]) -> list[dict[str, Any]]:
         return [{"filter": {"field": "look", "oneOf": np.flatnonzero(wanted).tolist()}}]
 
-    return {
-        "width": round(330 * width / height) if square else 560,
-        "height": 330 if square else 280,
-        "usermeta": {"square": square},
-        "title": {"text": {"expr": "split(titles[frame], '\\n')"}},
-        "params": [
-            *(_input(f"slider{k}", slider) for k, slider in enumerate(sliders)),
-            {"name": "frame", "expr": position},
-            {"name": "titles", "value": [frame.title for frame in frames]},
-        ],
-        "data": {
-            "values": _table(frames, looks, limits),
-            "format": {"type": "csv", "parse": {"look": "number", "line": "number"}},
+    colours = [look.colour for look in looks]
+    lines = {
+        "transform": only([look.dash != "None" for look in looks]),
+        "mark": {"type": "line", "clip": True, "aria": False},
+        "encoding": {
+            "detail": {"field": "line"},
+            "order": {"field": "order", "type": "quantitative"},
+            "stroke": by_look(colours),
+            "strokeDash": by_look([_DASHES[look.dash] for look in looks]),
+            "strokeWidth": {"field": "width", "type": "quantitative", "scale": None},
         },
-        "transform": [
-            {"filter": "indexof(split(datum.frames, ' '), toString(frame)) >= 0"},
-            *({"calculate": f"split(datum.{axis}, ' ')", "as": axis} for axis in "xy"),
-            {"flatten": ["x", "y"]},
-            *(
-                {"calculate": f"{low} + datum.{axis} * {(high - low) / _GRAIN}", "as": axis}
-                for axis, (low, high) in zip("xy", limits, strict=True)
-            ),
-            {"window": [{"op": "row_number", "as": "order"}]},
-            {"lookup": "look", "from": {"data": {"values": sizes}, "key": "look", "fields": keys}},
-        ],
-        "encoding": {"x": _axis(ax.xaxis), "y": _axis(ax.yaxis)},
-        "layer": [
-            {
-                "transform": only([look.dash != "None" for look in looks]),
-                "mark": {"type": "line", "clip": True, "aria": False},
-                "encoding": {
-                    "detail": {"field": "line"},
-                    "order": {"field": "order", "type": "quantitative"},
-                    "stroke": by_look([look.colour for look in looks]),
-                    "strokeDash": by_look([_DASHES[look.dash] for look in looks]),
-                    "strokeWidth": {"field": "width", "type": "quantitative", "scale": None},
-                },
-            },
-            {
-                "transform": only([look.marker != "None" for look in looks]),
-                "mark": {
-                    "type": "point",
-                    "clip": True,
-                    "aria": False,
-                    "opacity": 1,
-                    "strokeWidth": 1.2,
-                },
-                "encoding": {
-                    "stroke": by_look([look.colour for look in looks]),
-                    "fill": by_look([look.colour for look in looks]),
-                    "shape": by_look([_SHAPES[look.marker] for look in looks]),
-                    "size": {"field": "size", "type": "quantitative", "scale": None},
-                },
-            },
-        ],
-        "config": _CONFIG,
     }
+    markers = {
+        "transform": only([look.marker != "None" for look in looks]),
+        "mark": {"type": "point", "clip": True, "aria": False, "opacity": 1, "strokeWidth": 1.2},
+        "encoding": {
+            "stroke": by_look(colours),
+            "fill": by_look(colours),
+            "shape": by_look([_SHAPES[look.marker] for look in looks]),
+            "size": {"field": "size", "type": "quantitative", "scale": None},
+        },
+    }
+    return [lines, markers]
 
 
 def _table(frames: list[Frame], looks: list[Look], limits: np.ndarray) -> str:
@@ -174,7 +198,7 @@ def _table(frames: list[Frame], looks: list[Look], limits: np.ndarray) -> str:
     return "\n".join(["line,look,x,y,frames", *rows])
 
 
-def _input(name: str, slider: "Slider") -> dict[str, Any]:
+def _input(name: str, slider: Slider) -> dict[str, Any]:
     ends = {"min": slider.low, "max": slider.high, "step": slider.step}
     bind = {"input": "range", "name": slider.label, **ends}
     return {"name": name, "value": slider.start, "bind": bind}
