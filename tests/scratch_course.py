@@ -1,6 +1,7 @@
 """Students' notebooks, and the teacher's commands, for testing the coursework."""
 
 import json
+from unittest import mock
 
 import nbformat
 import pandas as pd
@@ -27,6 +28,13 @@ def release(folder, roster=ROSTER):
     options = ["--out", str(folder / "my course"), "--roster", str(folder / "roster.csv")]
     assert main(["coursework", "release", *options]) == 0
     return folder / "my course"
+
+
+def release_only(name, folder, roster):
+    """Release a course of one assignment, since nbgrader takes a second for each."""
+    master = ROOT / assignments.MASTERS / f"{name}.ipynb"
+    with mock.patch.object(assignments, "masters", return_value=[master]):
+        return release(folder, roster)
 
 
 def cell_of(notebook, id):

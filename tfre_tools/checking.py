@@ -8,25 +8,25 @@ import builtins
 import copy
 import sys
 from collections.abc import Callable, Mapping
+from importlib import import_module
 from types import CodeType, FrameType
 from typing import Any
 
 import numpy as np
 
-from tfre_core.datasets import DecoyDesign, Design
-from tfre_core.estimators.shooting import ShootingLasso
 from tfre_tools._support.counting import growth
 
 __all__ = ["by_hand", "expect"]
 
 _SOLVERS = ("tfre_core", "tfre_tools", "sklearn", "scipy.optimize", "cvxpy", "statsmodels")
+_ALLOWED = (__name__, "tfre_core.datasets", "tfre_tools.tables")
 
 
 def _is_solver(name: object) -> bool:
-    def within(*packages: str) -> bool:
+    def within(packages: tuple[str, ...]) -> bool:
         return any(f"{name}.".startswith(f"{package}.") for package in packages)
 
-    return within(*_SOLVERS) and not within(__name__, "tfre_core.datasets", "tfre_tools.tables")
+    return within(_SOLVERS) and not within(_ALLOWED)
 
 
 def by_hand(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -56,14 +56,14 @@ def _watched(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     used: list[str] = []
 
     def watch(frame: FrameType, event: str, _: object) -> None:
-        if event == "call" and frame.f_code not in seen:
-            seen.add(frame.f_code)
-            names = [frame.f_globals.get("__name__")]
-            if names == ["__main__"]:  # a compiled kernel has no frame, so look at what is named
-                named = [frame.f_globals.get(name) for name in frame.f_code.co_names]
-                names = [getattr(v, "__module__", getattr(v, "__name__", "")) for v in named]
-                names += frame.f_code.co_names
-            used.extend(str(name) for name in names if _is_solver(name))
+        if event != "call" or frame.f_code in seen:
+            return
+        solvers = [str(name) for name in _modules_of(frame) if _is_solver(name)]
+        # An import of scipy.stats, which is allowed, runs parts of scipy.optimize.
+        if solvers and _is_importing(frame):
+            return
+        seen.add(frame.f_code)
+        used.extend(solvers)
 
     before = sys.getprofile()
     sys.setprofile(watch)
@@ -74,6 +74,27 @@ def _watched(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     if used:
         raise AssertionError(f"Write this yourself with NumPy. It uses {used[0].split('.')[0]}.")
     return result
+
+
+def _is_importing(frame: FrameType | None) -> bool:
+    """Say whether an import lies between a frame and the watch over it."""
+    while frame is not None and frame.f_code is not _watched.__code__:
+        if frame.f_code.co_filename.startswith("<frozen importlib"):
+            return True
+        frame = frame.f_back
+    return False
+
+
+def _modules_of(frame: FrameType) -> list[Any]:
+    """Return the name of a frame's module or, for a student's frame, of each that it refers to."""
+    module = frame.f_globals.get("__name__")
+    if module != "__main__":
+        return [module]
+    # A compiled kernel has no frame, so look at what is named.
+    names = frame.f_code.co_names
+    values = [frame.f_globals.get(name) for name in names]
+    homes = [getattr(value, "__module__", getattr(value, "__name__", "")) for value in values]
+    return [*homes, *names]
 
 
 def expect(
@@ -100,7 +121,8 @@ def expect(
     """
     if got is None:
         raise AssertionError("Got None. Does your function return its result?")
-    got, wanted = np.asarray(got, float), np.asarray(wanted, float)
+    got = np.asarray(got, float)
+    wanted = np.asarray(wanted, float)
     if got.shape != wanted.shape:
         raise AssertionError(f"Expected the shape {wanted.shape} but got {got.shape}.")
     if not np.allclose(got, wanted, tol, tol):
@@ -111,25 +133,50 @@ def expect(
 
 # Courses store checks that use these names.
 _GIVEN = {
-    "__name__": "check", "np": np, "by_hand": by_hand, "call": _call, "expect": expect,
-    "growth": growth, "Design": Design, "DecoyDesign": DecoyDesign, "ShootingLasso": ShootingLasso,
-}  # fmt: skip
+    "__name__": "check",
+    "np": np,
+    "by_hand": by_hand,
+    "call": _call,
+    "expect": expect,
+    "growth": growth,
+}
+# And these, by their modules. The imports take seconds, and most checks need none of them.
+_GIVEN_IF_NAMED = {
+    "Design": "tfre_core.datasets",
+    "DecoyDesign": "tfre_core.datasets",
+    "ShootingLasso": "tfre_core",
+}
+
+
+def _given(cell: str) -> dict[str, Any]:
+    """Return the names that a check has without asking for them."""
+    given = dict(_GIVEN)
+    for name, module in _GIVEN_IF_NAMED.items():
+        if name in cell:
+            given[name] = getattr(import_module(module), name)
+    return given
 
 
 def load_ipython_extension(shell: Any) -> None:
     """Register ``%%check``, which sees the whole notebook, but changes nothing, if given ``*``."""
     left: dict[str, Any] = {}  # what one such check leaves for the next
 
-    def check(line: str, cell: str) -> None:
-        names, theirs = line.split(), shell.user_ns
-        if names == ["*"]:
-            space = left | {k: v for k, v in theirs.items() if not hasattr(builtins, k)} | _GIVEN
-        elif missing := [name for name in names if name not in theirs]:
-            raise NameError(f"{missing[0]} is not defined. Run the cell with your answer first.")
-        else:
-            space = _GIVEN | {name: theirs[name] for name in names}
+    def run(cell: str, space: dict[str, Any]) -> None:
         source = shell.transform_cell(cell)
         exec(compile(source, shell.compile.cache(source), "exec"), space)
-        left.update(space if names == ["*"] else {})
+
+    def check(line: str, cell: str) -> None:
+        names = line.split()
+        theirs = shell.user_ns
+        if names == ["*"]:
+            seen = {name: value for name, value in theirs.items() if not hasattr(builtins, name)}
+            space = left | seen | _given(cell)
+            run(cell, space)
+            left.update(space)
+            return
+        for name in names:
+            if name not in theirs:
+                raise NameError(f"{name} is not defined. Run the cell with your answer first.")
+        run(cell, _given(cell) | {name: theirs[name] for name in names})
 
     shell.register_magic_function(check, "cell")

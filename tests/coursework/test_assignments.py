@@ -164,7 +164,7 @@ def test_the_checks_pass_the_linter_which_skips_magic_cells(name, tmp_path):
     for cell in MASTERS[name].cells:
         line, _, body = cell.source.partition("\n")
         if line.startswith("%%check"):
-            given = sorted({*checking._GIVEN, *line.split()[1:]} - {"__name__"})
+            given = sorted({*checking._given(body), *line.split()[1:]} - {"__name__"})
             head = "".join(f"{name} = None\n" for name in given)
             (tmp_path / f"{cell.id}.py").write_text(f"{head}\n\n{body}\n")
     command = [sys.executable, "-m", "ruff", "check", "--config", ROOT / "pyproject.toml", tmp_path]
@@ -214,3 +214,20 @@ def test_the_typed_number_is_right_for_its_owner_alone(name):
     for notebook in own, copied:
         cell_of(notebook, "number").source = typed
     assert (run(own)[0], run(copied)[0]) == ({}, {"number": 2})
+
+
+def test_a_check_imports_no_solver_and_a_students_import_is_not_a_use_of_one():
+    """scipy.stats, which a student may use, imports scipy.optimize, which they may not."""
+    program = """
+import sys
+from tfre_tools.checking import by_hand
+assert not {"numba", "pandas", "scipy", "sklearn"} & set(sys.modules)
+
+def ranks(values):
+    from scipy.stats import rankdata
+    return rankdata(values)
+
+assert by_hand(ranks, [5, 2]).tolist() == [2, 1]
+assert "scipy.optimize" in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)

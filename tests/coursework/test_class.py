@@ -24,6 +24,7 @@ def picture(width):
     return buffer.getvalue()
 
 
+@pytest.mark.usefixtures("quick_jupyter")
 def test_a_class_from_release_to_feedback(course, tmp_path, capsys, browser):
     jane = restyle(solved(course, "tfre", student="jd1", plot=True), "loops")
     answer = cell_of(jane, "derivation")
@@ -93,11 +94,9 @@ def test_a_class_from_release_to_feedback(course, tmp_path, capsys, browser):
         tab.get_by_role("menuitem", name="Formgrader").click()
         frame = tab.frame_locator("iframe")
         frame.get_by_role("link", name="Manual Grading").click()
-        for _ in "assignment", "notebook":
+        for heading in "Notebook ID", "Submission ID":
             frame.locator("td").get_by_role("link", name="tfre", exact=True).click()
-            frame.get_by_text(
-                "Notebook ID" if _ == "assignment" else "Submission ID"
-            ).first.wait_for()
+            frame.get_by_text(heading).first.wait_for()
         tab.goto(
             address.rstrip("/") + frame.locator(f"a[href*='{key}']").first.get_attribute("href")
         )

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 from scratch_book import snapshot
-from scratch_course import as_text, blank, release, solved
+from scratch_course import as_text, blank, release_only, solved
 
 from tfre_tools._coursework import downloads, roster
 from tfre_tools.cli import main
@@ -82,7 +82,7 @@ def test_a_copied_notebook_does_not_displace_its_owners(course, collect):
 
 def test_without_names_two_senders_of_one_seed_are_both_reported(collect, tmp_path):
     (tmp_path / "bare").mkdir()
-    course = release(tmp_path / "bare", "s1\ns2\n")
+    course = release_only("ao", tmp_path / "bare", "s1\ns2\n")
     own = solved(course, "ao", student="s1")
     both = collect({"doejane_1_2_ao.ipynb": own, "liwei_3_4_ao.ipynb": own}, into=course)
     assert (both.err.count("more than one person"), filed(course)) == (2, set())
@@ -138,7 +138,8 @@ def test_a_bad_download_is_refused_whole(course, tmp_path, capsys, monkeypatch, 
         archive.writestr("doejane_1_2_ao.ipynb", as_text(solved(course, "ao")))
         for k in range(downloads.MOST_FILES if "files" in fault else 20):
             archive.writestr(str(k), "")
-            archive.filelist[-1].file_size = 90_000_000 * ("GB" in fault)
+            if "GB" in fault:
+                archive.filelist[-1].file_size = 90_000_000
     if "zip" in fault:
         path.write_bytes(path.read_bytes()[:-200])
     elif "folder" in fault:
@@ -151,7 +152,7 @@ def test_a_bad_download_is_refused_whole(course, tmp_path, capsys, monkeypatch, 
 
 def test_canvas_numbers_tell_namesakes_apart(collect, tmp_path):
     (tmp_path / "canvas").mkdir()
-    course = release(tmp_path / "canvas", 'Student,ID\n"Li, Wei",103\n"Li, Wei",104\n')
+    course = release_only("ao", tmp_path / "canvas", 'Student,ID\n"Li, Wei",103\n"Li, Wei",104\n')
     sent = {"liwei_104_2_ao.ipynb": solved(course, "ao", student="103")}
     assert "notebook of 103, but 104 sent it" in collect(sent, into=course).err
 

@@ -1,12 +1,17 @@
 """Release and marking, with real kernels."""
 
 import os
+import re
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
+from pathlib import Path
 
 import nbformat
 import pandas as pd
 import pytest
+from nbgrader.dbutil import ALEMBIC_DIR
 from scratch_book import ROOT, code, snapshot
 from scratch_course import AUTOMATIC, MASTERS, blank, cell_of, grade, hand_in, restyle, solved
 
@@ -16,6 +21,8 @@ from tfre_tools.cli import main
 
 pytestmark = pytest.mark.slow
 FACTOR = "(q * alpha) **", "alpha **"
+# Where any assignment will do, the tests take "tfre", whose kernels import the least.
+WEIGHTS = "2 * w * (below", "2 * (below"
 
 
 def test_the_release_and_the_site_have_the_same_text_and_no_secret(released, tmp_path):
@@ -28,6 +35,16 @@ def test_the_release_and_the_site_have_the_same_text_and_no_secret(released, tmp
         assert ours == site
         for secret in "SOLUTION", "HIDDEN", "cases.", "wanted", FACTOR[0]:
             assert secret not in "".join(ours)
+
+
+def test_the_gradebook_has_the_version_of_nbgraders_latest_migration(released):
+    migrations = Path(ALEMBIC_DIR, "versions").glob("*.py")
+    text = "".join(path.read_text() for path in migrations)
+    revisions = set(re.findall(r"(?m)^revision = '(\w+)'", text))
+    superseded = set(re.findall(r"(?m)^down_revision = '(\w+)'", text))
+    with closing(sqlite3.connect(released / "gradebook.db")) as database:
+        (stamp,) = database.execute("SELECT version_num FROM alembic_version").fetchone()
+    assert {stamp} == revisions - superseded
 
 
 def test_each_student_has_a_seed_of_their_own(released):
@@ -62,26 +79,32 @@ def test_no_check_touches_the_students_names_or_leans_on_them(course, name):
 
 def test_the_latest_file_that_holds_work_is_marked(course):
     files = {
-        "copy": [("msp-Copy1.ipynb", solved(course, "msp")), ("msp.ipynb", blank(course, "msp"))],
-        "both": [("z.ipynb", solved(course, "msp", *FACTOR)), ("b.ipynb", solved(course, "msp"))],
-        "stripped": [("final.ipynb", solved(course, "msp"))],
+        "copy": [
+            ("tfre-Copy1.ipynb", solved(course, "tfre")),
+            ("tfre.ipynb", blank(course, "tfre")),
+        ],
+        "both": [
+            ("z.ipynb", solved(course, "tfre", *WEIGHTS)),
+            ("b.ipynb", solved(course, "tfre")),
+        ],
+        "stripped": [("final.ipynb", solved(course, "tfre"))],
     }
     for k, cell in enumerate(files["stripped"][0][1].cells):
         cell.metadata, cell.id = {}, f"new-{k}"
     for student, own in files.items():
         for k, (file, notebook) in enumerate(own):
-            os.utime(hand_in(course, student, "msp", notebook, file), (1e9 + k, 1e9 + k))
-    table = grade(course).xs("msp", level="assignment").loc[list(files)]
+            os.utime(hand_in(course, student, "tfre", notebook, file), (1e9 + k, 1e9 + k))
+    table = grade(course).xs("tfre", level="assignment").loc[list(files)]
     assert table["score"].tolist() == [AUTOMATIC] * 3
     assert (
         table.loc["both", "notes"]
-        == "marked msp/b.ipynb, which is later than the work in msp/z.ipynb"
+        == "marked tfre/b.ipynb, which is later than the work in tfre/z.ipynb"
     )
 
 
 def test_awkward_submissions_are_recorded_and_the_rest_marked(course):
     def with_cell(source):
-        notebook = solved(course, "msp")
+        notebook = solved(course, "tfre")
         notebook.cells.insert(3, code(source))
         return notebook
 
@@ -93,21 +116,23 @@ def test_awkward_submissions_are_recorded_and_the_rest_marked(course):
         "\n_own = screen\ndef screen(X, y, *rest):\n"
         "    ShootingLasso(1.0).fit(X, y)\n    return _own(X, y, *rest)"
     )
+    flood = "while True:\n    print('x' * 999)"
     class_ = {
-        "loops": (with_cell("while True:\n    print('x' * 999)"), AUTOMATIC, "more than 8 s"),
-        "crashes": (with_cell("import os\nos._exit(1)"), AUTOMATIC, "crashed"),
-        "raises": (with_cell("1 / 0"), AUTOMATIC, ""),
-        "corrupt": ('{"cells": [', 0, "corrupt"),
-        "edited": (edited, AUTOMATIC - 5, "restored 2"),
-        "library": (library, AUTOMATIC - 10, ""),
-        "<b>renamed": (solved(course, "msp"), AUTOMATIC, "final (1).ipynb"),
+        ("loops", "tfre"): (with_cell(flood), AUTOMATIC, "more than 8 s"),
+        ("crashes", "tfre"): (with_cell("import os\nos._exit(1)"), AUTOMATIC, "crashed"),
+        ("raises", "tfre"): (with_cell("1 / 0"), AUTOMATIC, ""),
+        ("corrupt", "tfre"): ('{"cells": [', 0, "corrupt"),
+        ("edited", "msp"): (edited, AUTOMATIC - 5, "restored 2"),
+        ("library", "msp"): (library, AUTOMATIC - 10, ""),
+        ("<b>renamed", "tfre"): (solved(course, "tfre"), AUTOMATIC, "final (1).ipynb"),
     }
-    for student, (notebook, _, _) in class_.items():
-        hand_in(course, student, "msp", notebook, "final (1).ipynb" * ("renamed" in student))
+    for (student, name), (notebook, _, _) in class_.items():
+        file = "final (1).ipynb" if "renamed" in student else None
+        hand_in(course, student, name, notebook, file)
     table = grade(course, "--timeout", "8")
-    for student, (_, score, note) in class_.items():
-        assert table.loc[(student, "msp"), "score"] == score, student
-        assert note in table.loc[(student, "msp"), "notes"]
+    for work, (_, score, note) in class_.items():
+        assert table.loc[work, "score"] == score, work
+        assert note in table.loc[work, "notes"]
     feedback = (course / "feedback" / "edited" / "feedback.html").read_text()
     assert "Failed.</strong> Wanted: it is right for powers below one. The values are" in feedback
     assert feedback.count("Expected") == 1  # from the visible check alone
@@ -115,6 +140,7 @@ def test_awkward_submissions_are_recorded_and_the_rest_marked(course):
     assert "<b>" not in (course / "feedback" / "<b>renamed" / "feedback.html").read_text()
 
 
+@pytest.mark.usefixtures("quick_jupyter")
 def test_nothing_entered_by_hand_is_lost_and_nbgrader_agrees(course):
     hand_in(course, "ada", "tfre", solved(course, "tfre"))
     grade(course)

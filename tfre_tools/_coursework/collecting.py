@@ -7,11 +7,15 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from tfre_tools._coursework import downloads, filing, roster, submissions
+from tfre_tools._coursework import downloads, filing, submissions
 from tfre_tools._coursework.course import Course
 from tfre_tools._coursework.downloads import Upload, Uploader
+from tfre_tools._coursework.senders import DoubtError, Students
 from tfre_tools._support.errors import UsageError
 from tfre_tools._support.saving import write_whole
+
+ByUploader = dict[Uploader, list[Upload]]
+Placed = dict[tuple[str, str], ByUploader]  # notebooks, by student and assignment
 
 
 @dataclass
@@ -22,79 +26,6 @@ class Outcome:
     left: dict[str, str] = field(default_factory=dict)
 
 
-class _DoubtError(Exception):
-    """A file cannot be placed without a guess."""
-
-
-class _Class:
-    """Tells whose a file is. ``known`` has the uploader of each student's earlier work."""
-
-    def __init__(self, course: Course) -> None:
-        self.names = course.names
-        self.by_seed = {seed: student for student, seed in course.seeds.items()}
-        self.spellings = {
-            student: roster.spellings(course.names.get(student, "")) | roster.spellings(student)
-            for student in course.seeds
-        }
-        self.known = {
-            folder.parent.name: name
-            for folder in course.root.glob("submitted/*/*/")
-            if (name := submissions.receipt(folder).get("uploader"))
-        }
-
-    def named(self, name: str) -> set[str]:
-        """Return the students whom the roster, or else an earlier collection, calls this."""
-        whole, forms = "".join(roster.words(name)), roster.spellings(name)
-        return (
-            {student for student, own in self.spellings.items() if whole in own}
-            or {student for student, own in self.spellings.items() if forms & own}
-            or {student for student, seen in self.known.items() if forms & roster.spellings(seen)}
-        )
-
-    def owners(self, upload: Upload) -> set[str]:
-        """Return the students whose personal seed is in a notebook."""
-        seeds = submissions.seeds(upload.cells or [])
-        return {self.by_seed[seed] for seed in seeds if seed in self.by_seed}
-
-    def student(self, uploader: Uploader, owners: set[str], others: set[str]) -> str:
-        """Decide from the uploader's name, this notebook's owners and those of their others."""
-        name, named = uploader.name, self.named(uploader.name)
-        named = named & {uploader.key} or named  # a roster from Canvas has its numbers for ids
-        if owners and named and not owners <= named:
-            raise _DoubtError(f"it is the notebook of {_list(owners)}, but {_list(named)} sent it")
-        found = owners or (named & others or named if named else others)
-        if len(found) > 1 or (not named and len(others) > 1):
-            raise _DoubtError(f"it could be from {_list(found if named else others, 'or')}")
-        if not found:
-            raise _DoubtError("it has no student's seed, and no name from the roster")
-        (student,) = found
-        if name and not named and not self._could_be(student, name):
-            raise _DoubtError(f"it is the notebook of {student}, but {name} sent it")
-        return student
-
-    def _could_be(self, student: str, name: str) -> bool:
-        """Allow for Robert Smith being Bob Smith, unless he has already used another name."""
-        if student in self.known:
-            return bool(roster.spellings(name) & roster.spellings(self.known[student]))
-        listed, used = self.names.get(student, ""), "".join(roster.words(name))
-        surname = "".join(roster.words(listed.partition(",")[0])[-1:])
-        return used.startswith(surname) or used.endswith(surname)
-
-
-def _list(students: set[str], word: str = "and") -> str:
-    return f" {word} ".join(sorted(students))
-
-
-def _assignment(upload: Upload, masters: dict[str, NotebookNode]) -> str:
-    if (cells := upload.cells) is None:
-        found = [n for n in masters if re.match(rf"(?i){re.escape(n)}(?![a-z])", upload.name)]
-    else:
-        found = [name for name, master in masters.items() if submissions.belongs(cells, master)]
-    if len(found) != 1:
-        raise _DoubtError("it is corrupt" if cells is None else "it is not of any one assignment")
-    return found[0]
-
-
 def collect(course: Course, download: Path) -> Outcome:
     """Write everything at once, and only after the whole download has been read."""
     if not course.seeds:
@@ -102,50 +33,105 @@ def collect(course: Course, download: Path) -> Outcome:
     uploads, faults = downloads.read(download)
     if not uploads and not faults:
         raise UsageError(f"{download} holds no files.")
-    outcome, masters, class_ = Outcome(left=faults), course.masters(), _Class(course)
-    sent: dict[Uploader, list[Upload]] = defaultdict(list)
-    for upload in uploads:
-        sent[upload.uploader].append(upload)
-    placed: dict[tuple[str, str], dict[Uploader, list[Upload]]] = defaultdict(dict)
-    for uploader, files in sent.items():
-        notebooks = [(f, class_.owners(f)) for f in files if submissions.is_notebook(f.name)]
-        others = set().union(*(owners for _, owners in notebooks))
-        for upload, owners in notebooks:
-            try:
+    collection = _Collection(course, uploads)
+    placed = collection.place_notebooks()
+    for student, assignment in sorted(placed):
+        collection.file(student, assignment, placed)
+    write_whole(collection.contents)
+    return Outcome(collection.filed, faults | collection.left_over())
+
+
+class _Collection:
+    """The plan for one download: the files to write, and what to say of each upload."""
+
+    def __init__(self, course: Course, uploads: list[Upload]) -> None:
+        self.root = course.root
+        self.masters = course.masters()
+        self.students = Students(course)
+        self.uploads = uploads
+        self.sent: ByUploader = defaultdict(list)
+        for upload in uploads:
+            self.sent[upload.uploader].append(upload)
+        self.contents: dict[Path, bytes] = {}
+        self.filed: dict[tuple[str, str], str] = {}
+        self.refused: dict[str, str] = {}
+        self.used: set[str] = set()
+
+    def place_notebooks(self) -> Placed:
+        """Find the student and the assignment of each notebook, or refuse it."""
+        placed: Placed = defaultdict(lambda: defaultdict(list))
+        for uploader, files in self.sent.items():
+            notebooks = [upload for upload in files if submissions.is_notebook(upload.name)]
+            all_owners = set().union(*map(self.students.owners, notebooks))
+            for notebook in notebooks:
+                owners = self.students.owners(notebook)
                 # Files that merely share a folder say nothing about each other.
-                student = class_.student(uploader, owners, others if uploader.name else owners)
-                place = placed[student, _assignment(upload, masters)]
-                place.setdefault(uploader, []).append(upload)
-            except _DoubtError as doubt:
-                outcome.left[upload.path] = str(doubt)
-    contents: dict[Path, bytes] = {}
-    used: set[str] = set()
-    for (student, name), by_uploader in sorted(placed.items()):
-        sure = [u for u in by_uploader if class_.named(u.name) == {student}]
-        keep = sure or list(by_uploader)
-        if len(keep) > 1 and any(uploader.name for uploader in keep):
-            keep = []
-        for uploader in by_uploader.keys() - keep:
-            for upload in by_uploader[uploader]:
-                outcome.left[upload.path] = f"more than one person sent {name} for {student}"
-        if keep:
-            own = [upload for uploader in keep for upload in by_uploader[uploader]]
-            rest = [
-                upload
-                for uploader in keep
-                if {s for (s, _), senders in placed.items() if uploader in senders} == {student}
-                for upload in sent[uploader]
-                if not submissions.is_notebook(upload.name)
-            ]
-            folder = filing.Folder(course.root / "submitted" / student / name, masters[name])
-            alias = keep[0].name
-            unlisted = alias and student in course.names and student not in class_.named(alias)
-            doubts = [f"sent under the name {alias}"] if unlisted else []
-            outcome.filed[student, name] = folder.take(own, rest, doubts)
-            contents |= folder.changes
-            used |= {upload.path for upload in own + rest}
-    for upload in uploads:
-        if upload.path not in used:
-            outcome.left.setdefault(upload.path, "no notebook was filed with it")
-    write_whole(contents)
-    return outcome
+                others = all_owners if uploader.name else owners
+                try:
+                    student = self.students.identify(uploader, owners, others)
+                    assignment = _assignment(notebook, self.masters)
+                except DoubtError as doubt:
+                    self.refused[notebook.path] = str(doubt)
+                else:
+                    placed[student, assignment][uploader].append(notebook)
+        return placed
+
+    def file(self, student: str, assignment: str, placed: Placed) -> None:
+        """Plan the changes to one student's assignment."""
+        senders = placed[student, assignment]
+        trusted = self._trusted(student, list(senders))
+        notebooks = []
+        others = []
+        for uploader, files in senders.items():
+            if uploader not in trusted:
+                for upload in files:
+                    reason = f"more than one person sent {assignment} for {student}"
+                    self.refused[upload.path] = reason
+                continue
+            notebooks += files
+            if _sent_for(uploader, placed) == {student}:
+                others += [u for u in self.sent[uploader] if not submissions.is_notebook(u.name)]
+        if not trusted:
+            return
+        doubts = []
+        if self.students.is_alias(student, trusted[0].name):
+            doubts.append(f"sent under the name {trusted[0].name}")
+        path = self.root / "submitted" / student / assignment
+        folder = filing.Folder(path, self.masters[assignment])
+        self.filed[student, assignment] = folder.take(notebooks, others, doubts)
+        self.contents |= folder.changes
+        self.used |= {upload.path for upload in notebooks + others}
+
+    def left_over(self) -> dict[str, str]:
+        """Return the reason for each upload that was not filed."""
+        unused = [upload.path for upload in self.uploads if upload.path not in self.used]
+        return dict.fromkeys(unused, "no notebook was filed with it") | self.refused
+
+    def _trusted(self, student: str, senders: list[Uploader]) -> list[Uploader]:
+        """Return the senders whose work counts as the student's. None do if they are rivals."""
+        by_name = [each for each in senders if self.students.named(each.name) == {student}]
+        trusted = by_name or senders
+        if len(trusted) > 1 and any(uploader.name for uploader in trusted):
+            return []
+        return trusted
+
+
+def _sent_for(uploader: Uploader, placed: Placed) -> set[str]:
+    """Return the students under whom an uploader's notebooks were placed."""
+    return {student for (student, _), senders in placed.items() if uploader in senders}
+
+
+def _assignment(upload: Upload, masters: dict[str, NotebookNode]) -> str:
+    if upload.cells is None:
+        found = [name for name in masters if _begins_with_word(upload.name, name)]
+        doubt = "it is corrupt"
+    else:
+        found = [name for name in masters if submissions.belongs(upload.cells, masters[name])]
+        doubt = "it is not of any one assignment"
+    if len(found) != 1:
+        raise DoubtError(doubt)
+    return found[0]
+
+
+def _begins_with_word(text: str, word: str) -> bool:
+    return bool(re.match(rf"{re.escape(word)}(?![a-z])", text, re.IGNORECASE))

@@ -5,9 +5,11 @@ import os
 import sysconfig
 from dataclasses import dataclass, field
 from pathlib import Path
+from unittest import mock
 
 from nbformat import NotebookNode
 from nbgrader.api import Gradebook
+from nbgrader.dbutil import ALEMBIC_DIR
 
 from tfre_tools._book import storage
 from tfre_tools._support.errors import UsageError
@@ -31,8 +33,9 @@ class Course:
     names: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        # nbgrader runs `alembic` to make a gradebook, and this environment may not be activated.
-        scripts, path = sysconfig.get_path("scripts"), os.environ.get("PATH", "")
+        # nbgrader and the students' cells run commands, and this environment may not be activated.
+        scripts = sysconfig.get_path("scripts")
+        path = os.environ.get("PATH", "")
         if not path.startswith(scripts):
             os.environ["PATH"] = scripts + os.pathsep + path
 
@@ -53,15 +56,28 @@ class Course:
 
     def save(self) -> None:
         """Write the record."""
-        stored = {"format": FORMAT, "seeds": self.seeds, "grades_hash": self.grades_hash}
-        stored["names"] = self.names
+        stored = {
+            "format": FORMAT,
+            "seeds": self.seeds,
+            "grades_hash": self.grades_hash,
+            "names": self.names,
+        }
         write_whole({self.root / "course.json": json.dumps(stored, indent=1).encode()})
 
     def gradebook(self) -> Gradebook:
         """Open nbgrader's database, as a context manager."""
-        return Gradebook(f"sqlite:///{self.root / 'gradebook.db'}", COURSE_ID)
+        # To stamp a new database, nbgrader would start a process that takes seconds.
+        with mock.patch("nbgrader.api.get_alembic_version", _schema_version, create=True):
+            return Gradebook(f"sqlite:///{self.root / 'gradebook.db'}", COURSE_ID)
 
     def masters(self) -> dict[str, NotebookNode]:
         """Return the instructor's notebook of each assignment."""
         files = (folder / f"{folder.name}.ipynb" for folder in sorted(self.root.glob("source/*")))
         return {file.stem: storage.read(file) for file in files if file.is_file()}
+
+
+def _schema_version() -> str | None:
+    """Return the latest of nbgrader's migrations, as `alembic heads` does."""
+    from alembic.script import ScriptDirectory
+
+    return ScriptDirectory(ALEMBIC_DIR).get_current_head()

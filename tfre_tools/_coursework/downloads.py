@@ -17,9 +17,20 @@ from typing import NamedTuple
 from tfre_tools._coursework.submissions import LARGEST, Cell, parse
 from tfre_tools._support.errors import UsageError
 
-MOST_FILES, MOST_BYTES = 10_000, 1_000_000_000  # unpacked, and with any archives inside
-_CANVAS = re.compile(r"(.+?)_((?i:late)_)?(\d{1,20})_(\d{1,20})_(.+)")
-_MOODLE = re.compile(r"(.+?)_(\d+)_assignsubmission_(?:file|onlinetext)_?(.*)")
+# The limits of a download, unpacked, and with any archives inside.
+MOST_FILES = 10_000
+MOST_BYTES = 1_000_000_000
+
+_CANVAS = re.compile(
+    r"(?P<who>.+?)_(?P<late>(?i:late)_)?(?P<key>\d{1,20})_(?P<number>\d{1,20})_(?P<name>.+)"
+)
+_MOODLE = re.compile(
+    r"(?P<who>.+?)_(?P<key>\d+)_assignsubmission_(?:file|onlinetext)_?(?P<name>.*)"
+)
+_LEADS_OUT = re.compile(r"^/|^\w:|(^|/)\.\.(/|$)")
+# Bits of a zip member's flags.
+_ENCRYPTED = 0x1
+_NAME_IS_UTF8 = 0x800
 _LITTER = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini"}
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError, OSError)
 
@@ -59,19 +70,21 @@ class _Entry(NamedTuple):
 
 def read(download: Path) -> tuple[list[Upload], dict[str, str]]:
     """Return the files of a zip or a folder, and the reasons for those that were passed over."""
-    if download.is_dir():
-        return _Reader(download).take(_in_folder(download))
-    if not download.is_file():
-        raise UsageError(f"there is no file or folder {download}.")
     reader = _Reader(download)
-    reader.allow(0, download.stat().st_size)
-    try:
-        with zipfile.ZipFile(download) as archive:
-            return reader.take(_in_archive(archive, ""))
-    except _DAMAGED as error:
-        raise UsageError(
-            f"{download} is neither a folder nor a whole zip file ({error})."
-        ) from None
+    if download.is_dir():
+        reader.take(_in_folder(download))
+    elif download.is_file():
+        reader.allow(0, download.stat().st_size)
+        try:
+            with zipfile.ZipFile(download) as archive:
+                reader.take(_in_archive(archive, ""))
+        except _DAMAGED as error:
+            raise UsageError(
+                f"{download} is neither a folder nor a whole zip file ({error})."
+            ) from None
+    else:
+        raise UsageError(f"there is no file or folder {download}.")
+    return reader.uploads, reader.faults
 
 
 def _in_folder(root: Path) -> Iterator[_Entry]:
@@ -91,68 +104,100 @@ def _in_archive(archive: zipfile.ZipFile, prefix: str) -> Iterator[_Entry]:
 
     for member in archive.infolist():
         name = member.filename.replace("\\", "/")
-        if not member.flag_bits & 0x800:  # many programs write UTF-8 without saying so
+        if not member.flag_bits & _NAME_IS_UTF8:  # many programs write UTF-8 without saying so
             with suppress(UnicodeError):
                 name = name.encode("cp437").decode()
-        faults = {
-            "its path leads out of the archive": re.search(r"^/|^\w:|(^|/)\.\.(/|$)", name),
-            "it is a link, not a file": stat.S_ISLNK(member.external_attr >> 16),
-            "it needs a password": member.flag_bits & 1,
-            "it is compressed in an unusual way": member.compress_type not in (0, 8),
-        }
-        fault = next((text for text, found in faults.items() if found), "")
+        fault = _fault(member, name)
         when = time.mktime((*member.date_time, 0, 0, -1))
         yield _Entry(prefix + name, member.file_size, when, partial(content, member), fault)
 
 
+def _fault(member: zipfile.ZipInfo, name: str) -> str:
+    unix_mode = member.external_attr >> 16
+    if _LEADS_OUT.search(name):
+        return "its path leads out of the archive"
+    if stat.S_ISLNK(unix_mode):
+        return "it is a link, not a file"
+    if member.flag_bits & _ENCRYPTED:
+        return "it needs a password"
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        return "it is compressed in an unusual way"
+    return ""
+
+
 class _Reader:
     def __init__(self, download: Path) -> None:
-        self.download, self.files, self.size = download, 0, 0
+        self.download = download
+        self.files = 0
+        self.size = 0
         self.uploads: list[Upload] = []
         self.faults: dict[str, str] = {}
 
     def allow(self, files: int, size: int) -> None:
-        if files > MOST_FILES or size > MOST_BYTES:
-            most = f"{MOST_FILES:,} files" if files > MOST_FILES else f"{MOST_BYTES / 1e9:g} GB"
-            raise UsageError(f"{self.download} holds more than {most}. Collect it in parts.")
+        if files > MOST_FILES:
+            most = f"{MOST_FILES:,} files"
+        elif size > MOST_BYTES:
+            most = f"{MOST_BYTES / 1e9:g} GB"
+        else:
+            return
+        raise UsageError(f"{self.download} holds more than {most}. Collect it in parts.")
 
-    def take(
-        self, found: Iterator[_Entry], nested: bool = False
-    ) -> tuple[list[Upload], dict[str, str]]:
+    def take(self, found: Iterator[_Entry], nested: bool = False) -> None:
         entries = []
         for entry in found:  # the sizes are added up before anything is unpacked
-            self.files, self.size = self.files + 1, self.size + entry.size
+            self.files += 1
+            self.size += entry.size
             self.allow(self.files, self.size)
             entries.append(entry)
         for entry in sorted(entries, key=lambda entry: entry.path):
-            parts = [part for part in entry.path.split("/") if part != "."]
-            if entry.fault:
-                self.faults[entry.path] = entry.fault
-            elif not parts or not parts[-1] or any(p[:1] == "." or p in _LITTER for p in parts):
-                continue
-            elif entry.size > LARGEST:
-                self.faults[entry.path] = f"it is larger than {LARGEST / 1e6:g} MB"
-            else:
-                try:
-                    if entry.path.casefold().endswith(".zip") and not nested:
-                        with zipfile.ZipFile(io.BytesIO(entry.read())) as archive:
-                            self.take(_in_archive(archive, f"{entry.path}/"), nested=True)
-                    else:
-                        self.uploads.append(_upload(entry, parts))
-                except _DAMAGED as error:
-                    self.faults[entry.path] = f"it cannot be read ({error})"
-        return self.uploads, self.faults
+            try:
+                self._take_one(entry, nested)
+            except _DAMAGED as error:
+                self.faults[entry.path] = f"it cannot be read ({error})"
+
+    def _take_one(self, entry: _Entry, nested: bool) -> None:
+        parts = [part for part in entry.path.split("/") if part != "."]
+        if entry.fault:
+            self.faults[entry.path] = entry.fault
+        elif _is_folder_or_litter(parts):
+            return
+        elif entry.size > LARGEST:
+            self.faults[entry.path] = f"it is larger than {LARGEST / 1e6:g} MB"
+        elif entry.path.casefold().endswith(".zip") and not nested:
+            with zipfile.ZipFile(io.BytesIO(entry.read())) as archive:
+                self.take(_in_archive(archive, f"{entry.path}/"), nested=True)
+        else:
+            self.uploads.append(_upload(entry, parts))
+
+
+def _is_folder_or_litter(parts: list[str]) -> bool:
+    if not parts or not parts[-1]:
+        return True
+    return any(part.startswith(".") or part in _LITTER for part in parts)
 
 
 def _upload(entry: _Entry, parts: list[str]) -> Upload:
-    uploader, number, late, name = Uploader("", "/".join(parts[:-1]) or entry.path), 0, False, ""
-    moodle = [match for match in map(_MOODLE.fullmatch, parts) if match]
-    canvas = [match for match in map(_CANVAS.fullmatch, parts) if match and "." in match[5]]
-    if moodle:
-        uploader, name = Uploader(moodle[0][1], moodle[0][2]), moodle[0][3]
-    elif canvas:
-        who, mark, key, digits, name = canvas[0].groups()
-        uploader, number, late = Uploader(who, key), int(digits), bool(mark)
-    if not name or (moodle or canvas)[0].string != parts[-1]:
-        name = parts[-1]
+    *folders, name = parts
+    uploader = Uploader("", "/".join(folders) or entry.path)
+    number = 0
+    late = False
+    if label := _label(parts):
+        uploader = Uploader(label["who"], label["key"])
+        if label.string == name and label["name"]:
+            name = label["name"]
+        if label.re is _CANVAS:
+            number = int(label["number"])
+            late = bool(label["late"])
     return Upload(entry.path, name, uploader, number, entry.time, late, entry.read())
+
+
+def _label(parts: list[str]) -> re.Match[str] | None:
+    """Return the first part of a path that Moodle, or else Canvas, has named after the uploader."""
+    for part in parts:
+        if match := _MOODLE.fullmatch(part):
+            return match
+    for part in parts:
+        match = _CANVAS.fullmatch(part)
+        if match and "." in match["name"]:
+            return match
+    return None

@@ -24,12 +24,14 @@ MathJax.Hub = {Startup: {signal: {Interest: f => MathJax.startup.promise.then(()
 
 def prepare(root: Path) -> None:
     """Add the template, and its line of configuration, to a course that lacks them."""
-    template, config = root / "templates" / "offline.html.j2", root / "nbgrader_config.py"
+    template = root / "templates" / "offline.html.j2"
+    config = root / "nbgrader_config.py"
     spec = find_spec("sphinx-mathjax-offline")
     if template.exists() or not (config.exists() and spec and spec.origin):
         return
     script = next(Path(spec.origin).parent.rglob("tex-svg-full.js")).read_text(encoding="utf-8")
     files = {template: _TEMPLATE.replace("SCRIPT", script).encode()}
-    if b"template_file" not in (settings := config.read_bytes()):
+    settings = config.read_bytes()
+    if b"template_file" not in settings:
         files[config] = settings + _SETTING.encode()
     write_whole(files)

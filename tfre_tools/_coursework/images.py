@@ -21,6 +21,10 @@ def _address(image: re.Match[str]) -> str:
     return (image[1] or image[2] or "").partition(' "')[0].strip(" <>")
 
 
+def _embedded(kind: str, data: str) -> str:
+    return f"![image](data:{kind};base64,{data})"
+
+
 def with_attachments(text: str, attachments: dict[str, Any]) -> str:
     """Replace references to the images pasted into a cell by the images themselves."""
 
@@ -30,7 +34,7 @@ def with_attachments(text: str, attachments: dict[str, Any]) -> str:
             for kind in _TYPES:
                 if kind in attachments.get(key, {}):
                     data = "".join("".join(attachments[key][kind]).split())
-                    return f"![image](data:{kind};base64,{data})"
+                    return _embedded(kind, data)
         return image[0]
 
     return _IMAGE.sub(inside, text) if attachments else text
@@ -39,29 +43,37 @@ def with_attachments(text: str, attachments: dict[str, Any]) -> str:
 def with_files(text: str, files: dict[str, Path]) -> tuple[str, int]:
     """Do the same for image files beside the notebook, and count the images that are missing."""
     by_name = {path.name.casefold(): path for path in files.values()}
-    by_name, missing = by_name | {name.casefold(): path for name, path in files.items()}, 0
+    by_name |= {name.casefold(): path for name, path in files.items()}
+    missing = 0
 
     def inside(image: re.Match[str]) -> str:
         nonlocal missing
         if _address(image).startswith(("data:", "http://", "https://")):
             return image[0]
         name = unquote(_address(image)).casefold().replace("\\", "/").removeprefix("./")
-        name = name if name in by_name else re.split("[/:]", name)[-1]
-        if name in by_name and (kind := mimetypes.guess_type(name)[0]) in _TYPES:
-            data = base64.b64encode(by_name[name].read_bytes()).decode()
-            return f"![image](data:{kind};base64,{data})"
+        if name not in by_name:
+            name = re.split("[/:]", name)[-1]
+        kind = mimetypes.guess_type(name)[0] if name in by_name else None
+        if kind in _TYPES:
+            return _embedded(kind, base64.b64encode(by_name[name].read_bytes()).decode())
         missing += 1
         return "(an image is missing here)"
 
+    text = _IMAGE.sub(inside, text)
     # formgrader cannot open a notebook that links to an attachment which it lacks.
-    return _IMAGE.sub(inside, text).replace("](attachment:", "](missing-"), missing
+    text = text.replace("](attachment:", "](missing-")
+    return text, missing
 
 
 def as_html(text: str) -> str:
     """Return text as it was typed, with the images that are inside it shown in their places."""
-    parts, done = [], 0
+    parts = []
+    done = 0
     for image in _IMAGE.finditer(text):
-        if _INSIDE.fullmatch(source := _address(image)):
-            parts += [escape(text[done : image.start()]), f'<img alt="Your image" src="{source}">']
+        source = _address(image)
+        if _INSIDE.fullmatch(source):
+            parts.append(escape(text[done : image.start()]))
+            parts.append(f'<img alt="Your image" src="{source}">')
             done = image.end()
-    return f"<pre>{''.join(parts)}{escape(text[done:])}</pre>"
+    parts.append(escape(text[done:]))
+    return f"<pre>{''.join(parts)}</pre>"

@@ -2,21 +2,23 @@
 
 import hashlib
 import json
+import os
 import shutil
+import subprocess
+import sys
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
-import numpy as np
 from nbformat import NotebookNode
 from nbgrader.api import MissingEntry
 from nbgrader.utils import parse_utc
 
-from tfre_core.estimators.shooting import ShootingLasso
 from tfre_tools._book import assignments, storage
 from tfre_tools._book.assignments import error_of, role
 from tfre_tools._coursework import running, submissions
@@ -26,6 +28,11 @@ from tfre_tools._support.saving import write_whole
 
 _KEY = "tfre_marking"  # in a marked notebook's metadata: what was marked, and the notes
 _RULES = 2  # raise this when the same work could earn other marks, so that it is run again
+_SMALL_FIT = """
+import numpy as np
+from tfre_core import ShootingLasso
+ShootingLasso(0.1).fit(np.eye(3), np.arange(3.0))
+"""
 
 
 @dataclass(frozen=True)
@@ -46,7 +53,8 @@ def mark_all(course: Course, seconds: int, force: bool) -> Iterator[Marked]:
     """Mark what is new or changed, and yield every submission."""
     masters = course.masters()
     for folder in sorted(course.root.glob("submitted/[!.]*/")):
-        files, student = submissions.notebooks(folder), folder.name
+        student = folder.name
+        files = submissions.notebooks(folder)
         for name, master in masters.items():
             if submission := submissions.find(folder, name, masters, files):
                 own = assignments.with_seed(master, course.seeds.get(student, 0))
@@ -65,32 +73,53 @@ def _mark(
     target = course.root / "autograded" / student / name / f"{name}.ipynb"
     notebook, notes = submissions.assemble(master, submission)
     helpers = {place: path.read_bytes() for place, path in submission.beside().items()}
-    what = [
-        _RULES,
-        seconds,
-        list(helpers),
-        submission.notes,
-        notes,
-        [cell.source for cell in notebook.cells],
-    ]
-    content = b"".join([json.dumps(what).encode(), *helpers.values()])
-    digest, earlier = hashlib.sha256(content).hexdigest(), _earlier(target)
+    digest = _digest(notebook, helpers, submission.notes, notes, seconds)
+    earlier = _earlier(target)
     if earlier and not force and earlier.metadata.get(_KEY, {}).get("hash") == digest:
-        _record(course, student, name, earlier, earlier)
+        _enter_marks(course, student, name, earlier, earlier)
         return Marked(student, name, earlier)
     if submission.cells:
-        # Compiling takes longer than a cell may, on a slow machine.
-        ShootingLasso(0.1).fit(np.eye(3), np.arange(3.0))
-        with TemporaryDirectory(prefix="tfre-") as scratch:
-            write_whole({Path(scratch, place): data for place, data in helpers.items()})
-            for path in (course.root / "source" / name).iterdir():
-                if path.is_file() and path.suffix != ".ipynb":
-                    shutil.copyfile(path, Path(scratch, path.name))
-            notes += running.run(notebook, Path(scratch), seconds)
+        notes += _run(notebook, helpers, course.root / "source" / name, seconds)
     notebook.metadata[_KEY] = {"format": 1, "hash": digest, "notes": submission.notes + notes}
-    _record(course, student, name, notebook, earlier)
+    _enter_marks(course, student, name, notebook, earlier)
     write_whole({target: nbformat.writes(notebook).encode(errors="replace")})
     return Marked(student, name, notebook)
+
+
+def _digest(
+    notebook: NotebookNode,
+    helpers: dict[str, bytes],
+    notes_on_file: list[str],
+    notes_on_cells: list[str],
+    seconds: int,
+) -> str:
+    """Return a hash of all that the marks and the notes depend on."""
+    sources = [cell.source for cell in notebook.cells]
+    description = [_RULES, seconds, list(helpers), notes_on_file, notes_on_cells, sources]
+    content = b"".join([json.dumps(description).encode(), *helpers.values()])
+    return hashlib.sha256(content).hexdigest()
+
+
+def _run(
+    notebook: NotebookNode, helpers: dict[str, bytes], source: Path, seconds: int
+) -> list[str]:
+    """Run a notebook in a scratch folder, beside the student's files and the instructor's."""
+    if any("ShootingLasso" in cell.source for cell in notebook.cells):
+        _compile_lasso()
+    with TemporaryDirectory(prefix="tfre-") as scratch:
+        write_whole({Path(scratch, place): data for place, data in helpers.items()})
+        for path in source.iterdir():
+            if path.is_file() and path.suffix != ".ipynb":
+                shutil.copyfile(path, Path(scratch, path.name))
+        return running.run(notebook, Path(scratch), seconds)
+
+
+@cache
+def _compile_lasso() -> None:
+    """Fill numba's cache. Compiling takes longer than a cell may, on a slow machine."""
+    # Left to itself, the library would interpret so small a fit.
+    environment = os.environ | {"TFRE_COMPILE": "always"}
+    subprocess.run([sys.executable, "-P", "-c", _SMALL_FIT], env=environment, check=True)
 
 
 def _earlier(path: Path) -> NotebookNode | None:
@@ -107,7 +136,7 @@ def _handed_in_at(folder: Path) -> dict[str, Any]:
         return {}
 
 
-def _record(
+def _enter_marks(
     course: Course, student: str, name: str, notebook: NotebookNode, earlier: NotebookNode | None
 ) -> None:
     """Set the automatic marks. A mark or a comment entered by hand is never touched."""
@@ -130,8 +159,10 @@ def _record(
             if role(cell).get("solution"):
                 rewritten = before.get(grade.name, cell.source) != cell.source
                 grade.auto_score = None
-                grade.needs_manual_grade |= grade.manual_score is None or rewritten
+                if grade.manual_score is None or rewritten:
+                    grade.needs_manual_grade = True
             else:
                 passed = cell.execution_count is not None and not error_of(cell)
-                grade.auto_score, grade.needs_manual_grade = grade.max_score * passed, False
+                grade.auto_score = grade.max_score if passed else 0.0
+                grade.needs_manual_grade = False
         gradebook.db.commit()

@@ -6,7 +6,6 @@ import itertools
 import re
 import sys
 from html import escape
-from pathlib import Path
 from typing import Any
 
 from nbformat import NotebookNode
@@ -20,34 +19,38 @@ from tfre_tools._coursework.submissions import ADDED
 from tfre_tools._support.saving import csv_bytes, csv_text, write_whole
 
 _COLUMNS = ("student", "assignment", "score", "max_score", "left_to_mark", "unmarked", "notes")
+_LONGEST_ERROR = 500  # characters shown to the student
 
 
 def write(course: Course, marked: list[Marked]) -> None:
     """Write both from the gradebook, so that they include the marks entered by hand."""
-    files: dict[Path, bytes] = {}
     with course.gradebook() as gradebook:
-        notes = {(work.student, work.assignment): work.notes for work in marked}
-        rows = {}
-        for assignment in gradebook.assignments:
-            for student in course.seeds if assignment.submissions else ():
-                absent = (0, f"{assignment.max_score:g}", 0, "", "not submitted")
-                rows[student, assignment.name] = absent
-            for work in assignment.submissions:
-                key = (work.student_id, assignment.name)
-                rows[key] = _row(work, notes.get(key, ["the submission is no longer there"]))
+        table = csv_bytes(csv_text(_grades(course, gradebook, marked)))
+        files = {}
         for student, works in itertools.groupby(marked, lambda work: work.student):
-            parts = [_section(w, gradebook.find_submission(w.assignment, student)) for w in works]
-            html = page.document(
-                f"Feedback for {student}", _HEAD.format(escape(student)) + "".join(parts)
-            )
-            files[course.root / "feedback" / student / "feedback.html"] = html.encode(
-                errors="replace"
-            )
-    table = csv_bytes(csv_text([_COLUMNS, *((*key, *rows[key]) for key in sorted(rows))]))
+            path = course.root / "feedback" / student / "feedback.html"
+            files[path] = _feedback(gradebook, student, list(works)).encode(errors="replace")
+    files[course.root / "grades.csv"] = table
     _keep_edits(course)
-    write_whole(files | {course.root / "grades.csv": table})
+    write_whole(files)
     course.grades_hash = hashlib.sha256(table).hexdigest()
     course.save()
+
+
+def _grades(course: Course, gradebook: Any, marked: list[Marked]) -> list[tuple[Any, ...]]:
+    """Return the header, and a row for each student and each assignment that anyone handed in."""
+    notes = {(work.student, work.assignment): work.notes for work in marked}
+    rows = {}
+    for assignment in gradebook.assignments:
+        if not assignment.submissions:
+            continue
+        absent = (0, f"{assignment.max_score:g}", 0, "", "not submitted")
+        for student in course.seeds:
+            rows[student, assignment.name] = absent
+        for work in assignment.submissions:
+            key = (work.student_id, assignment.name)
+            rows[key] = _row(work, notes.get(key, ["the submission is no longer there"]))
+    return [_COLUMNS, *(key + rows[key] for key in sorted(rows))]
 
 
 def _keep_edits(course: Course) -> None:
@@ -61,15 +64,22 @@ def _keep_edits(course: Course) -> None:
         )
 
 
+def _is_unmarked(grade: Any) -> bool:
+    return grade.manual_score is None and grade.auto_score is None
+
+
 def _row(work: Any, notes: list[str]) -> tuple[Any, ...]:
     grades = [grade for notebook in work.notebooks for grade in notebook.grades]
-    left = [grade for grade in grades if grade.manual_score is None and grade.auto_score is None]
+    left = [grade for grade in grades if _is_unmarked(grade)]
     stale = [g.name for g in grades if g.manual_score is not None and g.needs_manual_grade]
     notes = notes + [f"check the mark for {name}, which may predate the answer" for name in stale]
     return (
-        f"{work.score:g}", f"{work.max_score:g}", f"{sum(grade.max_score for grade in left):g}",
-        " ".join(sorted(grade.name for grade in left)), "; ".join(notes),
-    )  # fmt: skip
+        f"{work.score:g}",
+        f"{work.max_score:g}",
+        f"{sum(grade.max_score for grade in left):g}",
+        " ".join(sorted(grade.name for grade in left)),
+        "; ".join(notes),
+    )
 
 
 _HEAD = """<h1>Feedback for {}</h1>
@@ -89,55 +99,80 @@ _CAUSES = {
 }
 
 
-def _section(work: Marked, recorded: Any) -> str:
-    grades = {g.name: g for notebook in recorded.notebooks for g in notebook.grades}
-    comments = {c.name: c.manual_comment for nb in recorded.notebooks for c in nb.comments}
+def _feedback(gradebook: Any, student: str, works: list[Marked]) -> str:
+    body = _HEAD.format(escape(student))
+    for work in works:
+        body += _section(work, gradebook.find_submission(work.assignment, student))
+    return page.document(f"Feedback for {student}", body)
+
+
+def _section(work: Marked, entered: Any) -> str:
+    grades = {g.name: g for notebook in entered.notebooks for g in notebook.grades}
+    comments = {c.name: c.manual_comment for nb in entered.notebooks for c in nb.comments}
     rows = []
     for cell, added in _with_added(work.notebook.cells):
         name = role(cell).get("grade_id", "")
-        grade = grades.get(name)
-        details = _answer([cell, *added]) if role(cell).get("solution") else _check(cell)
+        if role(cell).get("solution"):
+            details = _answer([cell, *added])
+        elif name in grades:
+            details = _check(cell)
+        else:
+            continue
         if comments.get(name):
             details += f"<p><strong>Comment:</strong> {escape(comments[name])}</p>"
-        if grade or role(cell).get("solution"):
-            mark = f"{grade.score:g} of {grade.max_score:g}" if grade else ""
-            if grade and grade.manual_score is None and grade.auto_score is None:
-                mark = f"unmarked, of {grade.max_score:g}"
-            label = escape(name.removeprefix(f"{work.assignment}-").replace("-", " "))
-            rows.append(f'<tr><th scope="row">{label}</th><td>{mark}</td><td>{details}</td></tr>')
+        label = escape(name.removeprefix(f"{work.assignment}-").replace("-", " "))
+        mark = _mark_as_text(grades.get(name))
+        rows.append(f'<tr><th scope="row">{label}</th><td>{mark}</td><td>{details}</td></tr>')
     notes = f'<p class="notice">{escape("; ".join(work.notes))}</p>' if work.notes else ""
     return (
-        f"<h2>{escape(work.assignment)}: {recorded.score:g} of {recorded.max_score:g}</h2>{notes}"
+        f"<h2>{escape(work.assignment)}: {entered.score:g} of {entered.max_score:g}</h2>{notes}"
         f'<table class="feedback">{"".join(rows)}</table>\n'
     )
+
+
+def _mark_as_text(grade: Any) -> str:
+    if grade is None:
+        return ""
+    if _is_unmarked(grade):
+        return f"unmarked, of {grade.max_score:g}"
+    return f"{grade.score:g} of {grade.max_score:g}"
 
 
 def _with_added(cells: list[NotebookNode]) -> list[tuple[NotebookNode, list[NotebookNode]]]:
     """Give each of the student's own cells to the answer just above it, or else to the next."""
     groups: list[tuple[NotebookNode, list[NotebookNode]]] = []
     waiting: list[NotebookNode] = []
+    below_answer = False
     for cell in cells:
-        if cell.metadata.get(ADDED):
-            (groups[-1][1] if groups and role(groups[-1][0]).get("solution") else waiting).append(
-                cell
-            )
+        if cell.metadata.get(ADDED) and below_answer:
+            _, added = groups[-1]
+            added.append(cell)
+        elif cell.metadata.get(ADDED):
+            waiting.append(cell)
         elif role(cell).get("solution"):
             groups.append((cell, waiting))
             waiting = []
+            below_answer = True
         else:
             groups.append((cell, []))
+            below_answer = False
     return groups
 
 
 def _answer(cells: list[NotebookNode]) -> str:
-    shown = ""
-    for cell in cells:
-        plots = [o.get("data", {}).get("image/png") for o in cell.get("outputs", [])]
-        drawn = (f"\n![](data:image/png;base64,{''.join(plot.split())})" for plot in plots if plot)
-        shown += images.as_html(cell.source + "".join(drawn))
-    opened = " open" * ("<img" in shown)
-    error = escape(error_of(cells[0])[:500])
-    return f"<details{opened}><summary>Your answer</summary>{shown}</details>{error}"
+    shown = "".join(images.as_html(_with_plots(cell)) for cell in cells)
+    opening = "<details open>" if "<img" in shown else "<details>"
+    error = escape(error_of(cells[0])[:_LONGEST_ERROR])
+    return f"{opening}<summary>Your answer</summary>{shown}</details>{error}"
+
+
+def _with_plots(cell: NotebookNode) -> str:
+    """Return a cell's text, followed by its plots as images in Markdown."""
+    text = cell.source
+    for output in cell.get("outputs", []):
+        if plot := output.get("data", {}).get("image/png"):
+            text += f"\n![](data:image/png;base64,{''.join(plot.split())})"
+    return text
 
 
 def _check(cell: NotebookNode) -> str:
@@ -146,12 +181,19 @@ def _check(cell: NotebookNode) -> str:
     if cell.cell_type != "code" or (cell.execution_count is None and not error):
         return "Not run."
     if not has_hidden_tests(cell):
-        return escape(error[:500]) or "Passed."
+        return escape(error[:_LONGEST_ERROR]) or "Passed."
     stated = re.search(r"(?m)^# Hidden: (.+)", without_secrets(cell))
     if not error:
         return f"Passed: {escape(stated[1])}" if stated else "Passed."
     aim = f"Wanted: {escape(stated[1])}" if stated else ""
+    return f"<strong>Failed.</strong> {aim} {_cause(error)}"
+
+
+def _cause(error: str) -> str:
+    for start, cause in _CAUSES.items():
+        if error.startswith(start):
+            return cause
     kind = error.partition(":")[0]
-    raised = f"Your code raised {kind if kind in vars(builtins) else 'an error'}."
-    cause = next((text for start, text in _CAUSES.items() if error.startswith(start)), raised)
-    return f"<strong>Failed.</strong> {aim} {cause}"
+    if kind in vars(builtins):
+        return f"Your code raised {kind}."
+    return "Your code raised an error."

@@ -12,46 +12,95 @@ from tfre_tools.tables._options import TableError, tidy
 _IDS = ("id", "student", "student_id", "student id", "username", "name")
 _OTHER_IDS = ("id number", "email address", "email")  # Moodle's, any of which may be blank
 _NAMES = ("full name", "student name", "name", "student")
-_FIRST, _LAST = ("first name", "given name"), ("last name", "surname", "family name")
+_FIRST = ("first name", "given name")
+_LAST = ("last name", "surname", "family name")
+_CANVAS_EXTRAS = {"Points Possible", "Manual Posting"}  # rows under the header of its export
+_LONGEST_ID = 80
 _PLAIN = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "'": "", "’": ""})
 
 
 def read(path: Path) -> dict[str, str]:
     """Return each student's name, or "", by id. The file has one on each line, or is a table."""
-    try:
-        text = decoding.decode(decoding.read_bytes(path), None, [])
-        table = _lines.delimited(text, _lines.find_separator(text).replace(" ", ","))
-        rows = [[tidy(cell) for cell in row] for _, row in table]
-    except TableError as error:
-        raise UsageError(f"cannot read the roster {path}. {error}") from None
-    top = [cell.casefold() for cell in rows[0]] if rows else []
-
-    def column(headings: tuple[str, ...], but: int | None = None) -> int | None:
-        plain = [re.sub("[ _]", "", cell) for cell in top]
-        found = (plain.index(h) for name in headings if (h := re.sub("[ _]", "", name)) in plain)
-        return next((index for index in found if index != but), None)
-
-    others = (column((heading,)) for heading in _OTHER_IDS)
-    filled = (k for k in others if k is not None and all(any(row[k : k + 1]) for row in rows))
-    ids = next(filled, None) if column(_IDS) is None else column(_IDS)
-    if ids is None and any(len(row) > 1 for row in rows):
+    rows = _rows(path)
+    header = rows[0] if rows else []
+    ids = _id_column(header, rows)
+    names = _name_columns(header, ids)
+    if ids is not None:
+        rows = rows[1:]
+    elif any(len(row) > 1 for row in rows):
         raise UsageError(f"the roster {path} has several columns. Call the students' one `id`.")
-    split = [column(_FIRST), column(_LAST)]
-    parts = [k for k in ([column(_NAMES, ids)] if None in split else split) if k is not None]
+    else:
+        ids = 0
     students: dict[str, str] = {}
-    for row in rows[ids is not None :]:
-        row = row + [""] * len(top)
-        student, name = row[ids or 0], " ".join(row[k] for k in parts).strip()
-        if not student and {"Points Possible", "Manual Posting"} & set(row):
-            continue  # Canvas's export has these rows under its header
-        if not student or student[0] == "." or set(student) & set("/\\") or len(student) > 80:
+    for row in rows:
+        student = _entry(row, ids)
+        if not student and _CANVAS_EXTRAS & set(row):
+            continue
+        if not _can_name_a_folder(student):
             raise UsageError(f"the roster's {student!r} cannot be the name of a folder.")
         if student.casefold() in map(str.casefold, students):
             raise UsageError(f"the roster lists {student!r} twice.")
-        students[student] = name or (student if " " in student else "")
+        name = " ".join(_entry(row, k) for k in names).strip()
+        if not name and " " in student:
+            name = student
+        students[student] = name
     if not students:
         raise UsageError(f"the roster {path} lists nobody.")
     return students
+
+
+def _rows(path: Path) -> list[list[str]]:
+    try:
+        text = decoding.decode(decoding.read_bytes(path), None, [])
+        separator = _lines.find_separator(text)
+        if separator == " ":  # it parts a first name from a surname, and not two columns
+            separator = ","
+        return [[tidy(cell) for cell in row] for _, row in _lines.delimited(text, separator)]
+    except TableError as error:
+        raise UsageError(f"cannot read the roster {path}. {error}") from None
+
+
+def _entry(row: list[str], k: int) -> str:
+    return row[k] if k < len(row) else ""
+
+
+def _column(header: list[str], headings: tuple[str, ...], but: int | None = None) -> int | None:
+    """Return the position of the first of these headings that the header has."""
+    present = [_run_together(cell) for cell in header]
+    for heading in map(_run_together, headings):
+        if heading in present and present.index(heading) != but:
+            return present.index(heading)
+    return None
+
+
+def _run_together(heading: str) -> str:
+    return re.sub("[ _]", "", heading.casefold())
+
+
+def _id_column(header: list[str], rows: list[list[str]]) -> int | None:
+    k = _column(header, _IDS)
+    if k is not None:
+        return k
+    for heading in _OTHER_IDS:
+        k = _column(header, (heading,))
+        if k is not None and all(_entry(row, k) for row in rows):
+            return k
+    return None
+
+
+def _name_columns(header: list[str], ids: int | None) -> list[int]:
+    first = _column(header, _FIRST)
+    last = _column(header, _LAST)
+    if first is not None and last is not None:
+        return [first, last]
+    whole = _column(header, _NAMES, but=ids)
+    return [] if whole is None else [whole]
+
+
+def _can_name_a_folder(student: str) -> bool:
+    if not student or student.startswith(".") or len(student) > _LONGEST_ID:
+        return False
+    return "/" not in student and "\\" not in student
 
 
 def words(name: str) -> list[str]:

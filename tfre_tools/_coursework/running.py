@@ -8,14 +8,20 @@ from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 from nbformat.v4 import new_output
 
-from tfre_tools._book.assignments import has_hidden_tests, role
+from tfre_tools._book.assignments import clear_outputs, has_hidden_tests, role
 from tfre_tools._book.execution import OwnKernelManager
 
 _RESTARTS = 24  # enough for every check of an assignment to hang
 _MOST_OUTPUT = 2_000_000  # characters kept for one cell
+_PER_OUTPUT = 1000  # characters charged for each, so that many small ones count too
 # A hidden check in plain Python must not overwrite the student's names either.
 _APART = """get_ipython().extension_manager.load_extension("tfre_tools.checking")
 get_ipython().run_cell_magic("check", "*", {!r})"""
+
+
+def _is_hidden_check(cell: NotebookNode) -> bool:
+    is_check = role(cell).get("grade") and not role(cell).get("solution")
+    return bool(is_check) and has_hidden_tests(cell)
 
 
 class _Client(NotebookClient):
@@ -28,19 +34,20 @@ class _Client(NotebookClient):
     async def async_execute_cell(
         self, cell: NotebookNode, cell_index: int, *args: Any, **kwargs: Any
     ) -> NotebookNode:
-        self.running, self.shown = cell_index, 0
+        self.running = cell_index
+        self.shown = 0
         if cell_index in self.fatal:
             return cell
         source = cell.source
-        if has_hidden_tests(cell) and not role(cell).get("solution") and role(cell).get("grade"):
-            cell.source = source if source.startswith("%%") else _APART.format(source)
+        if _is_hidden_check(cell) and not source.startswith("%%"):
+            cell.source = _APART.format(source)
         try:
             return await super().async_execute_cell(cell, cell_index, *args, **kwargs)
         finally:
             cell.source = source
 
     def output(self, outs: list[NotebookNode], msg: dict[str, Any], *args: Any) -> Any:  # type: ignore[override]
-        self.shown += len(str(msg["content"])) + 1000
+        self.shown += len(str(msg["content"])) + _PER_OUTPUT
         if self.shown <= _MOST_OUTPUT or msg["msg_type"] == "error":
             return super().output(outs, msg, *args)
         return None
@@ -59,17 +66,8 @@ def run(notebook: NotebookNode, folder: Path, seconds: int) -> list[str]:
     """
     fatal: dict[int, str] = {}
     for _ in range(_RESTARTS):
-        for cell in notebook.cells:
-            if cell.cell_type == "code":
-                cell.outputs, cell.execution_count = [], None
-        client = _Client(
-            notebook, timeout=seconds, allow_errors=True, record_timing=False,
-            store_widget_state=False, shutdown_kernel="immediate",
-            kernel_manager_class=OwnKernelManager, resources={"metadata": {"path": str(folder)}},
-        )  # fmt: skip
-        client.fatal = fatal
-        # The student's own modules, which come last so that they cannot hide a library.
-        client.extra_arguments = ["--IPKernelApp.exec_lines=__import__('sys').path.append('')"]
+        clear_outputs(notebook.cells)
+        client = _client(notebook, folder, seconds, fatal)
         try:
             client.execute()
             break
@@ -78,10 +76,28 @@ def run(notebook: NotebookNode, folder: Path, seconds: int) -> list[str]:
         except DeadKernelError:
             fatal[client.running] = "crashed Python"
     else:
-        fatal = dict.fromkeys(range(client.running, len(notebook.cells)), "was not reached") | fatal
+        unreached = range(client.running, len(notebook.cells))
+        fatal = dict.fromkeys(unreached, "was not reached") | fatal
     for index, reason in fatal.items():
         if notebook.cells[index].cell_type == "code":
             message = f"This cell {reason}."
             error = new_output("error", ename="Stopped", evalue=message, traceback=[message])
             notebook.cells[index].outputs = [error]
     return [f"a cell {reason}" for reason in dict.fromkeys(fatal.values())]
+
+
+def _client(notebook: NotebookNode, folder: Path, seconds: int, fatal: dict[int, str]) -> _Client:
+    client = _Client(
+        notebook,
+        timeout=seconds,
+        allow_errors=True,
+        record_timing=False,
+        store_widget_state=False,
+        shutdown_kernel="immediate",
+        kernel_manager_class=OwnKernelManager,
+        resources={"metadata": {"path": str(folder)}},
+    )
+    client.fatal = fatal
+    # The student's own modules, which come last so that they cannot hide a library.
+    client.extra_arguments = ["--IPKernelApp.exec_lines=__import__('sys').path.append('')"]
+    return client

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from tfre_tools._book.assignments import SEED, role, without_secrets
+from tfre_tools._book.assignments import SEED, clear_outputs, role, without_secrets
 from tfre_tools._coursework import images
 
 LARGEST = 100_000_000  # bytes of one file
@@ -76,7 +76,9 @@ def parse(content: bytes) -> list[Cell] | None:
 
 
 def _cell(cell: dict[str, Any]) -> Cell:
-    name = ((cell.get("metadata") or {}).get("nbgrader") or {}).get("grade_id", "")
+    metadata = cell.get("metadata") or {}
+    nbgrader = metadata.get("nbgrader") or {}
+    name = nbgrader.get("grade_id", "")
     text = images.with_attachments("".join(cell["source"]), cell.get("attachments") or {})
     text = text.encode(errors="replace").decode()
     return Cell(str(name), str(cell.get("id")), str(cell["cell_type"]), text)
@@ -114,21 +116,23 @@ def _named(cells: list[Cell], master: NotebookNode) -> list[Cell]:
         for cell in master.cells
         if not role(cell).get("solution")
     }
-    return [
-        c._replace(name=by_id.get(c.id) or by_text.get(SEED.sub("", c.text), "")) for c in cells
-    ]
+    named = []
+    for cell in cells:
+        name = by_id.get(cell.id) or by_text.get(SEED.sub("", cell.text), "")
+        named.append(cell._replace(name=name))
+    return named
 
 
 def work(cells: list[Cell] | None, master: NotebookNode) -> list[str]:
     """Return the answers that differ from the released ones, and functions in added cells."""
-    blank = {role(cell).get("grade_id"): cell for cell in master.cells}
+    roles = {role(cell).get("grade_id"): role(cell) for cell in master.cells}
     released = {without_secrets(cell).strip() for cell in master.cells} | {""}
-    return [
-        cell.text
-        for cell in _named(cells or [], master)
-        if cell.text.strip() not in released
-        and (role(blank[cell.name]).get("solution") if cell.name in blank else "def " in cell.text)
-    ]
+    answers = []
+    for cell in _named(cells or [], master):
+        is_answer = roles[cell.name].get("solution") if cell.name in roles else "def " in cell.text
+        if is_answer and cell.text.strip() not in released:
+            answers.append(cell.text)
+    return answers
 
 
 def copy_order(name: str) -> list[int]:
@@ -154,35 +158,48 @@ def find(
     folder: Path, name: str, masters: dict[str, NotebookNode], files: dict[Path, list[Cell] | None]
 ) -> Submission | None:
     """Return the latest of the student's notebooks that holds work for an assignment, or None."""
-    proper, master = folder / name / f"{name}.ipynb", masters[name]
-    alike = {
-        path: cells
-        for path, cells in files.items()
-        if cells
-        and (
-            belongs(cells, master)
-            or (
-                path.parent == proper.parent
-                and not any(belongs(cells, m) for m in masters.values())
-            )
-        )
-    }
-    notes = list(receipt(proper.parent).get("notes", []))
-    corrupt = [p for p, cells in files.items() if p.parent == proper.parent and cells is None]
-    if not alike:
+    home = folder / name
+    master = masters[name]
+    notes = list(receipt(home).get("notes", []))
+    corrupt = [path for path, cells in files.items() if path.parent == home and cells is None]
+    candidates = {}
+    for path, cells in files.items():
+        if cells and (
+            belongs(cells, master) or (path.parent == home and _is_stray(cells, masters))
+        ):
+            candidates[path] = cells
+    if not candidates:
+        if not home.exists():
+            return None
         fault = "the notebook is corrupt" if corrupt else "no notebook"
-        return Submission([], None, [*notes, fault]) if proper.parent.exists() else None
-    done = {path: answers for path, cells in alike.items() if (answers := work(cells, master))}
-    path = max(done or alike, key=lambda p: (p.stat().st_mtime, copy_order(p.name)))
-    if proper in alike and done.get(proper) == done.get(path):
-        path = proper
-    if rivals := [str(p.relative_to(folder)) for p in done if done[p] != done[path]]:
-        others = ", ".join(rivals)
-        notes.append(f"marked {path.relative_to(folder)}, which is later than the work in {others}")
-    elif path != proper:
-        notes.append(f"marked the file {path.relative_to(folder)}")
-    notes += [f"{p.relative_to(folder)} is corrupt" for p in corrupt]
-    return Submission(alike[path], path, notes)
+        return Submission([], None, [*notes, fault])
+    answers = {path: work(cells, master) for path, cells in candidates.items()}
+    path, remarks = _latest_work(answers, home / f"{name}.ipynb", folder)
+    notes += remarks
+    notes += [f"{each.relative_to(folder)} is corrupt" for each in corrupt]
+    return Submission(candidates[path], path, notes)
+
+
+def _is_stray(cells: list[Cell], masters: dict[str, NotebookNode]) -> bool:
+    return not any(belongs(cells, master) for master in masters.values())
+
+
+def _latest_work(
+    answers: dict[Path, list[str]], proper: Path, folder: Path
+) -> tuple[Path, list[str]]:
+    """Choose the file to mark, and say so unless it is the obvious one. ``proper`` wins a tie."""
+    with_work = [path for path in answers if answers[path]]
+    chosen = max(with_work or answers, key=lambda p: (p.stat().st_mtime, copy_order(p.name)))
+    if answers.get(proper) == answers[chosen]:
+        chosen = proper
+    shown = chosen.relative_to(folder)
+    rivals = [path for path in with_work if answers[path] != answers[chosen]]
+    if rivals:
+        others = ", ".join(str(path.relative_to(folder)) for path in rivals)
+        return chosen, [f"marked {shown}, which is later than the work in {others}"]
+    if chosen != proper:
+        return chosen, [f"marked the file {shown}"]
+    return chosen, []
 
 
 def _edited(text: str, given: str) -> bool:
@@ -191,40 +208,72 @@ def _edited(text: str, given: str) -> bool:
 
 def assemble(master: NotebookNode, submission: Submission) -> tuple[NotebookNode, list[str]]:
     """Return the master with the student's answers and added cells, and what was amiss."""
-    known = {role(cell).get("grade_id") for cell in master.cells}
-    given = {cell.source for cell in master.cells if not role(cell).get("solution")}
-    files = submission.beside()
-    answers: dict[str, str] = {}
-    added: dict[str, list[NotebookNode]] = {}
-    previous, lost = "", 0
-    for name, _, kind, text in _named(submission.cells, master):
-        if kind != "code":
-            text, missing = images.with_files(text, files)
-            lost += missing
-        if name in known and name not in answers:
-            answers[name], previous = text, name
-        elif text.strip() and text not in given:
-            make = new_code_cell if kind == "code" else new_markdown_cell
-            added.setdefault(previous, []).append(make(text, metadata={ADDED: True}))
-    cells, restored = added.get("", []), 0
+    theirs, lost = _with_images(_named(submission.cells, master), submission.beside())
+    texts, added = _sort_cells(theirs, master)
+    cells = added.get("", [])
+    restored = 0
     for cell in copy.deepcopy(master.cells):
         name = role(cell).get("grade_id", "")
         if role(cell).get("solution"):
-            cell.source = answers.get(name, "")
+            cell.source = texts.get(name, "")
         elif role(cell).get("grade") and submission.cells:
-            restored += answers.get(name, "").strip() != without_secrets(cell).strip()
-        elif cell.cell_type == "code" and _edited(answers.get(name, cell.source), cell.source):
+            if texts.get(name, "").strip() != without_secrets(cell).strip():
+                restored += 1
+        elif cell.cell_type == "code" and name in texts and _edited(texts[name], cell.source):
             # An import may have been added. The given cell runs after it, so its values stand.
-            cells.append(new_code_cell(answers[name], metadata={ADDED: True}))
-        if cell.cell_type == "code":
-            cell.outputs, cell.execution_count = [], None
-        cells += [cell, *added.get(name or "-", [])]
-    own, used = {int(s) for text in given for s in SEED.findall(text)}, seeds(submission.cells)
-    notes = {
-        f"restored {restored} edited or missing checks": restored,
-        f"{lost} of the images did not come with the notebook": lost,
-        "written with other data than the student's own, on which it was marked": (
-            own and used and not own & used
-        ),
-    }
-    return new_notebook(cells=cells, metadata=master.metadata), [k for k, v in notes.items() if v]
+            cells.append(new_code_cell(texts[name], metadata={ADDED: True}))
+        cells.append(cell)
+        if name:
+            cells += added.get(name, [])
+    clear_outputs(cells)
+    notes = []
+    if restored:
+        notes.append(f"restored {restored} edited or missing checks")
+    if lost:
+        notes.append(f"{lost} of the images did not come with the notebook")
+    if _has_other_seed(submission.cells, master):
+        notes.append("written with other data than the student's own, on which it was marked")
+    return new_notebook(cells=cells, metadata=master.metadata), notes
+
+
+def _given(master: NotebookNode) -> set[str]:
+    """Return the text of each cell that the student need not touch."""
+    return {cell.source for cell in master.cells if not role(cell).get("solution")}
+
+
+def _with_images(cells: list[Cell], files: dict[str, Path]) -> tuple[list[Cell], int]:
+    """Put the image files inside the prose, and count those that are missing."""
+    whole = []
+    lost = 0
+    for cell in cells:
+        if cell.kind != "code":
+            text, missing = images.with_files(cell.text, files)
+            cell = cell._replace(text=text)
+            lost += missing
+        whole.append(cell)
+    return whole, lost
+
+
+def _sort_cells(
+    cells: list[Cell], master: NotebookNode
+) -> tuple[dict[str, str], dict[str, list[NotebookNode]]]:
+    """Return the text of each named cell, and the student's own cells by the name above them."""
+    known = {role(cell).get("grade_id") for cell in master.cells}
+    given = _given(master)
+    texts: dict[str, str] = {}
+    added: dict[str, list[NotebookNode]] = {}
+    above = ""
+    for cell in cells:
+        if cell.name in known and cell.name not in texts:
+            texts[cell.name] = cell.text
+            above = cell.name
+        elif cell.text.strip() and cell.text not in given:
+            make = new_code_cell if cell.kind == "code" else new_markdown_cell
+            added.setdefault(above, []).append(make(cell.text, metadata={ADDED: True}))
+    return texts, added
+
+
+def _has_other_seed(cells: list[Cell], master: NotebookNode) -> bool:
+    own = {int(seed) for text in _given(master) for seed in SEED.findall(text)}
+    used = seeds(cells)
+    return bool(own and used) and own.isdisjoint(used)
