@@ -1,4 +1,4 @@
-"""Run benchmark suites and rewrite their tables in the manual."""
+"""Run benchmark suites and rewrite their tables and the manual's summary of them."""
 
 import argparse
 from collections.abc import Callable
@@ -18,11 +18,12 @@ from . import (
     scaling,
     sparse,
     startup,
+    summary,
     tuned,
 )
 from .peers.environment import PeerError
 
-# Each suite returns the Markdown that goes between its markers on the page.
+# Each suite returns the Markdown that goes between its markers in README.md.
 SUITES: dict[str, Callable[[], str]] = {
     "lasso": lasso.run,
     "real_paths": real_paths.run,
@@ -54,7 +55,8 @@ def main() -> None:
         except PeerError as error:
             parser.exit(1, f"{error}\n")
         print(f"\n{section}")
-        page.rewrite(name, section)
+        page.rewrite(name, section, page.FULL)
+        summary.rewrite()
 
 
 if __name__ == "__main__":

@@ -6,34 +6,38 @@ from functools import partial
 import numpy as np
 
 from tfre_core import baselines
+from tfre_core._types import Floats
 
 from . import report
 from .lasso import outside
-from .lasso.problems import SHAPES, Floats, Problem, label, simulate
+from .lasso.problems import SHAPES, WARM_UP, LassoProblem, label, simulate
 from .peers import PATHS
 from .timing import Timed, fastest, timed
 
 TARGET = 1e-6
+SCAD_A = 3.7
+MCP_A = 3
 
 
 def _slopes(kind: str, size: Floats, alpha: Floats) -> Floats:
     if kind == "SCAD":
-        return np.clip((3.7 * alpha - size) / 2.7, 0, alpha)
-    return np.maximum(alpha - size / 3, 0)
+        return np.clip((SCAD_A * alpha - size) / (SCAD_A - 1), 0, alpha)
+    return np.maximum(alpha - size / MCP_A, 0)
 
 
-def worst_violation(kind: str, problem: Problem, coefs: Floats) -> float:
+def worst_violation(kind: str, problem: LassoProblem, coefs: Floats) -> float:
     """Return the largest breach of stationarity on the path, over the size of y."""
     X, y, alphas = problem
-    c, w = (y - coefs @ X.T) @ X / y.size, _slopes(kind, np.abs(coefs), alphas[:, None])
+    c = (y - coefs @ X.T) @ X / y.size
+    w = _slopes(kind, np.abs(coefs), alphas[:, None])
     breach = np.where(coefs == 0, np.abs(c) - w, np.abs(c - w * np.sign(coefs)))
     return float(np.nan_to_num(breach, nan=np.inf).max() / y.std())
 
 
-def _ours(kind: str, problem: Problem) -> Timed:
-    X, y, alphas = np.asfortranarray(problem.X), problem.y, problem.alphas
+def _ours(kind: str, problem: LassoProblem) -> Timed:
+    X = np.asfortranarray(problem.X)
     model = getattr(baselines, kind)(fit_intercept=False, standardize=False, tol=TARGET)
-    return timed(lambda: model.path(X, y, alphas).coefs)
+    return timed(lambda: model.path(X, problem.y, problem.alphas).coefs)
 
 
 def run() -> str:
@@ -44,7 +48,7 @@ def run() -> str:
         problem = simulate(*shape)
         for kind in "SCAD", "MCP":
             print(f"{label(*shape)}: {kind}", file=sys.stderr)
-            _ours(kind, simulate(30, 60, 0.0))  # warm-up
+            _ours(kind, simulate(*WARM_UP))  # warm-up
             error = partial(worst_violation, kind, problem)
             ours = fastest({"ours": partial(_ours, kind, problem)}, error, TARGET)
             tolerances = [0.999 * TARGET * problem.y.std() * k for k in (1, 0.3, 0.1, 0.01)]

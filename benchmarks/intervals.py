@@ -1,7 +1,7 @@
 """The cost of an interval for every feature, in cross-validated lassos."""
 
 import sys
-from functools import partial
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from tfre_core.datasets import wang_design
 from tfre_core.inference import rank_intervals, signal_test
 
 from . import report
-from .timing import best_of_repeats, timed
+from .timing import best_seconds
 
 
 def run() -> str:
@@ -19,14 +19,11 @@ def run() -> str:
     for n, p in (100, 400), (200, 400), (2000, 50):
         print(n, p, file=sys.stderr)
         sample = wang_design(n=n, p=p)(np.random.default_rng(0))
-        calls = [partial(f, sample.X, sample.y) for f in (ShootingLasso().fit, rank_intervals)]
-        calls.append(partial(signal_test, sample.X, sample.y))
-        for call in calls:
-            call()  # warm-up
-        lasso, *ours = (best_of_repeats(partial(timed, call)).seconds for call in calls)
+        functions: list[Callable[..., object]] = [ShootingLasso().fit, rank_intervals, signal_test]
+        for function in functions:
+            function(sample.X, sample.y)  # warm-up
+        lasso, *times = (best_seconds(function, sample.X, sample.y) for function in functions)
         shape = f"{n:,} × {p}"
-        rows.append(
-            [shape, f"{report.figures(lasso)} s", *(report.multiple(t, lasso) for t in ours)]
-        )
+        rows.append([shape, report.seconds(lasso), *(report.multiple(t, lasso) for t in times)])
     header = ["Size", "Lasso", "All the intervals", "`signal_test`"]
     return f"{report.table(header, rows)}\n\n{report.machine('numpy', 'scipy', 'numba')}"

@@ -49,5 +49,7 @@ def _fit(model: Any, file: Path, small: tuple[Any, Any], repeats: int) -> Cost:
 
 def _bytes(field: str) -> float:
     """Read resident memory. getrusage will not do: a child inherits its parent's peak."""
-    found = re.search(rf"{field}:\s*(\d+) kB", STATUS.read_text() if STATUS.exists() else "")
+    if not STATUS.exists():
+        return np.nan
+    found = re.search(rf"{field}:\s*(\d+) kB", STATUS.read_text())
     return 1024 * int(found[1]) if found else np.nan

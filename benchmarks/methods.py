@@ -1,13 +1,12 @@
 """What the library's methods cost beside its own lasso."""
 
-from functools import partial
 from typing import Any
 
 from tfre_core import MSP, AORegressor, RedistributedElasticNet, ShootingLasso, baselines
 
 from . import report
-from .lasso.problems import Problem, label, simulate
-from .timing import best_of_repeats, timed
+from .lasso.problems import WARM_UP, LassoProblem, label, simulate
+from .timing import best_seconds
 
 PATHS = {
     "lasso": ShootingLasso(),
@@ -32,20 +31,21 @@ TUNED = {
 def _table(heading: str, models: dict[str, Any], call: Any, shapes: list[Any]) -> str:
     columns = []
     for shape in shapes:
-        problem, small, times = simulate(*shape), simulate(30, 60, 0.0), []
+        problem = simulate(*shape)
+        times = []
         for model in models.values():
-            call(model, small)  # warm-up
-            times.append(best_of_repeats(partial(timed, partial(call, model, problem))).seconds)
+            call(model, simulate(*WARM_UP))  # warm-up
+            times.append(best_seconds(call, model, problem))
         columns.append([report.multiple(t, times[0]) for t in times])
     rows = map(list, zip(models, *columns, strict=True))
     return report.table([heading, *(label(*shape) for shape in shapes)], rows)
 
 
-def _path(model: Any, problem: Problem) -> None:
+def _path(model: Any, problem: LassoProblem) -> None:
     model.path(*problem)
 
 
-def _fit(model: Any, problem: Problem) -> None:
+def _fit(model: Any, problem: LassoProblem) -> None:
     model.fit(problem.X, problem.y)
 
 

@@ -1,15 +1,30 @@
-"""Write a suite's results into the manual."""
+"""The marked sections of the two pages that hold results."""
 
 from pathlib import Path
 
-PAGE = Path(__file__).parents[1] / "book" / "manual" / "speed.md"
+FULL = Path(__file__).with_name("README.md")
+MANUAL = Path(__file__).parents[1] / "book" / "manual" / "speed.md"
+FIGURE = MANUAL.with_name("speed.png")
 
 
-def rewrite(suite: str, section: str, page: Path = PAGE) -> None:
-    """Replace what lies between the suite's two marker comments."""
-    begin, end = f"% begin results: {suite}\n", f"% end results: {suite}\n"
+def read(name: str, page: Path) -> str:
+    """Return what lies between a section's two marker comments."""
+    _, section, _ = _split(name, page)
+    return section.strip()
+
+
+def rewrite(name: str, section: str, page: Path) -> None:
+    """Replace what lies between a section's two marker comments."""
+    before, _, after = _split(name, page)
+    page.write_text(f"{before}\n\n{section}\n\n{after}", encoding="utf-8")
+
+
+def _split(name: str, page: Path) -> tuple[str, str, str]:
+    """Return the page up to the section, the section, and the rest, with the markers outside it."""
+    begin = f"<!-- begin results: {name} -->"
+    end = f"<!-- end results: {name} -->"
     before, _, rest = page.read_text(encoding="utf-8").partition(begin)
-    _, found, after = rest.partition(end)
+    section, found, after = rest.partition(end)
     if not found:
-        raise ValueError(f"{page} needs the lines {begin.strip()!r} and {end.strip()!r}.")
-    page.write_text(f"{before}{begin}\n{section}\n\n{end}{after}", encoding="utf-8")
+        raise ValueError(f"{page} needs the lines {begin!r} and {end!r}.")
+    return before + begin, section, end + after

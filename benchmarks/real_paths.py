@@ -18,10 +18,10 @@ def run() -> str:
     problems[tables.label("sparse", X)] = path_of(X.tocsc(), y)
     results = {name: lasso.race(name, problem, LONGEST) for name, problem in problems.items()}
     solvers = list(next(iter(results.values())))
-    rows = [
-        [name, *(report.ratio(row[s], row[report.OURS]) if s in row else "–" for s in solvers)]
-        for name, row in results.items()
-    ]
+    rows = []
+    for name, row in results.items():
+        cells = {solver: report.ratio(result, row[report.OURS]) for solver, result in row.items()}
+        rows.append([name, *(cells.get(solver, "–") for solver in solvers)])
     sections = [
         report.table(["Table", *solvers], rows),
         report.machine("numpy", "scipy", "numba", "scikit-learn") + f"\n{peers}",

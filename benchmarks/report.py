@@ -35,7 +35,7 @@ def margin(row: Mapping[str, Result]) -> float:
 
 def folded(text: str) -> str:
     """Put details under a fold."""
-    return f":::{{admonition}} Settings and accuracy\n:class: dropdown\n\n{text}\n:::"
+    return f"<details><summary>Settings and accuracy</summary>\n\n{text}\n\n</details>"
 
 
 def details(heading: str, error_name: str, results: Results) -> str:
@@ -50,7 +50,7 @@ def details(heading: str, error_name: str, results: Results) -> str:
 
 def spread(values: list[float]) -> list[str]:
     """Return two cells: the median of some ratios, and their range."""
-    return [f"**{figures(median(values))}×**", f"{figures(min(values))}–{figures(max(values))}"]
+    return [factor(median(values)), f"{figures(min(values))}–{figures(max(values))}"]
 
 
 def machine(*packages: str) -> str:
@@ -68,24 +68,34 @@ def machine(*packages: str) -> str:
 
 def ratio(result: Result, ours: Result) -> str:
     """Write a time as a multiple of ours, if both answers are accurate."""
-    seconds = f"{figures(result.seconds)} s"
     if math.isnan(result.error):
-        return f"unfinished after {seconds}"
+        return f"unfinished after {seconds(result.seconds)}"
     if not result.accurate:
-        return f"misses the accuracy ({seconds})"
+        return f"misses the accuracy ({seconds(result.seconds)})"
     if not ours.accurate:
-        return seconds
+        return seconds(result.seconds)
     return multiple(result.seconds, ours.seconds)
 
 
-def multiple(seconds: float, yardstick: float) -> str:
+def multiple(time: float, yardstick: float) -> str:
     """Write a time as a multiple of another, and in seconds."""
-    return f"**{figures(seconds / yardstick)}×** ({figures(seconds)} s)"
+    return f"{factor(time / yardstick)} ({seconds(time)})"
+
+
+def factor(value: float) -> str:
+    return f"**{figures(value)}×**"
+
+
+def seconds(time: float) -> str:
+    return f"{figures(time)} s"
 
 
 def figures(value: float) -> str:
-    return f"{float(f'{value:.2g}'):,g}"
+    """Write two significant figures, with no exponent."""
+    rounded = float(f"{value:.2g}")
+    return f"{rounded:,g}"
 
 
 def table(header: list[str], rows: Iterable[list[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
+    rule = ["---"] * len(header)
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *rows])

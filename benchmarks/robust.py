@@ -8,12 +8,12 @@ import numpy as np
 from sklearn.preprocessing import scale
 
 from tfre_core import RankLasso, ShootingLasso
+from tfre_core._types import Floats
 from tfre_tools.claims import Estimate
 
 from . import report, tables
-from .lasso.problems import Floats
 from .peers import ROBUST, r
-from .timing import Timed, best_of_repeats, deadline, timed
+from .timing import Timed, best_seconds, deadline
 
 LONGEST = 45.0  # seconds after which a peer is given up, its start and warm-up included
 
@@ -22,7 +22,7 @@ Fit = Callable[[Floats, Floats], Timed]
 
 
 def _ours(model: RankLasso | ShootingLasso, X: Floats, y: Floats) -> Timed:
-    seconds = best_of_repeats(partial(timed, partial(model.fit, X, y))).seconds
+    seconds = best_seconds(model.fit, X, y)
     return Timed(seconds, np.append(model.intercept_, model.coef_))
 
 
@@ -49,7 +49,8 @@ FITS: dict[str, Fit] = {
 def run() -> str:
     """Fit four fifths of each table, and predict the rest."""
     peers = f"Peers: {r.version('conquer')}, {ROBUST.install()}."
-    times, errors = [], []
+    times = []
+    errors = []
     for name, (X, y) in tables.real().items():
         train, test = split(X, y)
         found: list[Timed | None] = []
@@ -73,7 +74,9 @@ def run() -> str:
 def split(X: Floats, y: Floats) -> list[tuple[Floats, Floats]]:
     """Return training and test rows, standardised, on the columns that vary in the former."""
     test, train = np.split(np.random.default_rng(0).permutation(y.size), [y.size // 5])
-    X, y = scale(X[:, np.ptp(X[train], axis=0) > 0]), scale(y)
+    varies = np.ptp(X[train], axis=0) > 0
+    X = scale(X[:, varies])
+    y = scale(y)
     return [(X[rows], y[rows]) for rows in (train, test)]
 
 
@@ -83,9 +86,15 @@ def compare(found: list[Timed | None], X: Floats, y: Floats) -> tuple[list[str],
     def losses(fit: Timed) -> Floats:
         return np.abs(y - fit.answer[0] - X @ fit.answer[1:])
 
-    first, times, errors = found[0], [], []
+    first, *others = found
     assert first is not None
-    for fit in found:
-        times.append(report.multiple(fit.seconds, first.seconds) if fit else "given up")
-        errors.append(f"{Estimate.ratio(losses(fit), losses(first)):.2f}" if fit else "–")
-    return times, ["1", *errors[1:]]
+    times = [report.multiple(first.seconds, first.seconds)]
+    errors = ["1"]
+    for fit in others:
+        if fit is None:
+            times.append("given up")
+            errors.append("–")
+        else:
+            times.append(report.multiple(fit.seconds, first.seconds))
+            errors.append(f"{Estimate.ratio(losses(fit), losses(first)):.2f}")
+    return times, errors

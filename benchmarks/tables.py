@@ -9,8 +9,8 @@ import pandas as pd
 from scipy import sparse
 
 from tfre_core import datasets
+from tfre_core._types import Floats
 
-from .lasso.problems import Floats
 from .peers.environment import PeerError
 
 WHEAT = Path(__file__).parents[1] / "_build" / "wheat.csv.gz"

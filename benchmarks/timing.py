@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 REPEATS = 7
+MOST_REPEATS = 1000
 BRIEF = 0.5  # seconds for which a quicker solver is repeated, so that one hiccup cannot span them
 SLOW = 2.0  # seconds spent on one setting after which it is not repeated
 LONGEST = 150.0  # seconds after which a run is given up, unless a suite says otherwise
@@ -53,7 +54,7 @@ def fastest(
     for name, run in settings.items():
         best = min((result.seconds for result in results if result.accurate), default=math.inf)
         try:
-            seconds, answer = best_of_repeats(run, min(max(PATIENCE * best, SLOW), longest))
+            seconds, answer = best_of_repeats(run, time_allowed(best, longest))
         except TimeoutError:
             print(f"    {name}: abandoned as slower", file=sys.stderr)
             continue
@@ -63,22 +64,35 @@ def fastest(
     return best_result(results, longest)
 
 
+def time_allowed(best: float, longest: float) -> float:
+    """Return the seconds after which a setting is abandoned, given its solver's best time."""
+    return min(max(PATIENCE * best, SLOW), longest)
+
+
 def best_result(results: list[Result], longest: float) -> Result:
     """Return the fastest accurate result, or the most accurate, or one that was given up."""
     unfinished = Result(longest, math.nan, False, "none finished")
-    return min(
-        results, key=lambda r: (0, r.seconds) if r.accurate else (1, r.error), default=unfinished
-    )
+    accurate = [result for result in results if result.accurate]
+    if accurate:
+        return min(accurate, key=lambda result: result.seconds)
+    return min(results, key=lambda result: result.error, default=unfinished)
+
+
+def best_seconds(call: Callable[..., Any], *arguments: Any) -> float:
+    """Return the least time of several calls."""
+    return best_of_repeats(lambda: timed(lambda: call(*arguments))).seconds
 
 
 def best_of_repeats(run: Callable[[], Timed], limit: float = math.inf) -> Timed:
     """Return the fastest run. Raise TimeoutError if the first outlasts the limit."""
     with deadline(limit):
         best = run()
-    spent, runs = best.seconds, 1
-    while spent <= SLOW and (runs < REPEATS or (spent < BRIEF and runs < 1000)):
+    spent = best.seconds
+    runs = 1
+    while spent <= SLOW and (runs < REPEATS or (spent < BRIEF and runs < MOST_REPEATS)):
         again = run()
-        spent, runs = spent + again.seconds, runs + 1
+        spent += again.seconds
+        runs += 1
         best = min(best, again, key=lambda attempt: attempt.seconds)
     return best
 

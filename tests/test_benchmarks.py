@@ -1,5 +1,6 @@
 """The benchmarks' accuracy check and bookkeeping. Nothing here depends on a clock."""
 
+import os
 import subprocess
 import sys
 
@@ -7,11 +8,23 @@ import numpy as np
 import pytest
 from oracles import rank_programme
 
-from benchmarks import concave, memory, page, peers, rank, report, robust, scaling, tables
+from benchmarks import (
+    concave,
+    memory,
+    page,
+    peers,
+    rank,
+    report,
+    robust,
+    scaling,
+    startup,
+    summary,
+    tables,
+)
 from benchmarks.__main__ import SUITES
 from benchmarks.lasso import outside
 from benchmarks.lasso.accuracy import GAP, worst_gap
-from benchmarks.lasso.problems import Problem, path_of, simulate
+from benchmarks.lasso.problems import LassoProblem, path_of, simulate
 from benchmarks.lasso.solvers import SOLVERS
 from benchmarks.peers import environment
 from benchmarks.rank import accuracy, problems, solvers
@@ -24,7 +37,7 @@ def orthogonal():
     X, y, alphas = simulate(50, 25, 0.0)
     X = np.linalg.qr(X)[0] * np.sqrt(50)
     z = y @ X / 50
-    return Problem(X, y, alphas), np.sign(z) * np.maximum(np.abs(z) - alphas[:, None], 0)
+    return LassoProblem(X, y, alphas), np.sign(z) * np.maximum(np.abs(z) - alphas[:, None], 0)
 
 
 def test_the_check_accepts_the_exact_path(orthogonal):
@@ -70,8 +83,31 @@ def test_held_out_errors_are_over_the_first_fits_and_none_is_made_up():
 
 
 def test_every_suite_has_its_place_on_the_page():
-    text = page.PAGE.read_text(encoding="utf-8")
-    assert all(f"% begin results: {name}\n" in text for name in SUITES)
+    assert all(page.read(name, page.FULL).startswith("| ") for name in SUITES)
+
+
+@pytest.mark.parametrize("name", summary.SECTIONS)
+def test_the_speed_page_has_the_figures_of_the_full_tables(name):
+    assert page.read(name, page.MANUAL) == summary.SECTIONS[name]()
+
+
+def test_a_first_fit_starts_from_an_empty_cache_with_and_without_compiling(monkeypatch):
+    runs = []
+
+    def pretend(command, env, **_):
+        compile(command[-1], "the program", "exec")
+        if "NUMBA_CACHE_DIR" in env:
+            assert not os.listdir(env["NUMBA_CACHE_DIR"])
+        runs.append((env.get("NUMBA_CACHE_DIR"), env.get("TFRE_COMPILE")))
+
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setattr(subprocess, "run", pretend)
+    monkeypatch.setattr(report, "machine", lambda *_: "")
+    startup.run()
+    first_fits = len(startup.DATA) * len(startup.ESTIMATORS)
+    by_cache = dict(runs)
+    assert by_cache.pop(None) == "always"
+    assert list(by_cache.values()) == [None, "always"] * first_fits
 
 
 def test_a_fast_wrong_answer_neither_wins_nor_gets_a_ratio():
@@ -99,7 +135,7 @@ def test_the_check_of_stationarity_accepts_the_firm_threshold_alone(orthogonal):
 
 def test_only_the_marked_section_is_rewritten(tmp_path):
     path = tmp_path / "speed.md"
-    text = "Before\n% begin results: a\n\n{}\n\n% end results: a\nAfter\n"
+    text = "Before\n<!-- begin results: a -->\n\n{}\n\n<!-- end results: a -->\nAfter\n"
     path.write_text(text.format("old"))
     page.rewrite("a", "new", path)
     with pytest.raises(ValueError, match="begin results: b"):
@@ -161,6 +197,7 @@ def test_a_failed_install_says_what_is_needed_and_is_tried_again(tmp_path, monke
 
 @pytest.mark.slow
 @pytest.mark.skipif(not memory.STATUS.exists(), reason="resident memory is read from /proc")
-def test_the_memory_measure_sees_the_standardised_copy():
+def test_the_memory_measure_sees_the_standardised_copy(monkeypatch):
+    monkeypatch.setattr(scaling, "REPEATS", 1)  # the memory is that of the first fit
     for cost in scaling.measure(20_000, 200, 0):
         assert 0.9 < (cost.peak - cost.before) / (8 * 20_000 * 200) < 3

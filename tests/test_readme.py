@@ -1,4 +1,4 @@
-"""The README's headline figures are those of the speed page, which the benchmarks write."""
+"""The README's headline figures are those of the tables that the benchmarks write."""
 
 import math
 import re
@@ -6,11 +6,11 @@ import re
 from scratch_book import ROOT
 
 README = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-PAGE = (ROOT / "book" / "manual" / "speed.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "benchmarks" / "README.md").read_text(encoding="utf-8")
 
 
 def block(name):
-    return PAGE.partition(f"% begin results: {name}\n")[2].partition("% end results")[0]
+    return PAGE.partition(f"begin results: {name} -->")[2].partition("<!-- end results")[0]
 
 
 def figure(pattern, text=PAGE):
@@ -25,7 +25,7 @@ def test_each_headline_figure_is_the_measured_one():
     tall = figure(r"simulated \| 100,000 × 200 \| ([\d.]+) s")
     sparse = figure(r"`RankLasso\(\)` \| ([\d.]+) s", block("sparse"))
     tuned = [float(r) for r in re.findall(r"\| [\d.]+ s \| \*\*([\d.]+)×", block("tuned"))]
-    compiling = max(map(float, re.findall(r"^\| `\w+` \| ([\d.]+) s", block("startup"), re.M)))
+    compiling = max(map(float, re.findall(r"^\| `.* ([\d.]+) s \|$", block("startup"), re.M)))
     assert len(tuned) == 6
     for words in (
         f"path is {lasso} faster",

@@ -9,8 +9,10 @@ from ..peers import PATHS, r
 from ..timing import LONGEST, Result, fastest
 from . import figure, outside
 from .accuracy import GAP, worst_gap
-from .problems import SHAPES, Problem, label, simulate
+from .problems import SHAPES, LassoProblem, label, simulate
 from .solvers import SOLVERS, ours
+
+TIGHT_GAP = 1e-8
 
 
 def run() -> str:
@@ -18,24 +20,23 @@ def run() -> str:
     peers = f"Peers: {r.version('glmnet')}, {', '.join(PATHS.install().versions)}."
     warm_up()
     results: dict[str, dict[str, Result]] = {}
-    loose, leads = [], []
+    loose = []
+    leads = []
     for shape in SHAPES:
+        title = label(*shape)
         problem = simulate(*shape)
-        gap, results[label(*shape)] = partial(worst_gap, problem), race(label(*shape), problem)
-        tight, default = fastest(ours(problem, 1e-8), gap, 1e-8), outside.glmnet_default(problem)
-        leads.append(default.seconds / tight.seconds if tight.accurate else float("nan"))
-        cells = [f"{report.figures(tight.seconds)} s", f"{tight.error:.0e}"]
-        cells += [f"{report.figures(default.seconds)} s", f"{gap(default.answer):.0e}"]
-        loose.append([label(*shape), *cells, f"**{report.figures(leads[-1])}×**"])
-    figure.draw(results, page.PAGE.with_name("speed.png"))
+        results[title] = race(title, problem)
+        lead, cells = _against_glmnet_default(problem)
+        leads.append(lead)
+        loose.append([title, *cells, report.factor(lead)])
+    figure.draw(results, page.FIGURE)
     margins = [report.margin(row) for row in results.values()]
     sections = [
         report.ratios("Solver", results),
-        f"Over the fastest peer on each path, our lead is at least "
-        f"**{report.figures(min(margins))}×**, "
-        f"and **{report.figures(geometric_mean(margins))}×** in the geometric mean.",
-        f"With our `tol=1e-8` against glmnet at its default threshold, the geometric mean is "
-        f"**{report.figures(geometric_mean(leads))}×**:",
+        f"Over the fastest peer on each path, our lead is at least {report.factor(min(margins))}, "
+        f"and {report.factor(geometric_mean(margins))} in the geometric mean.",
+        "With our `tol=1e-8` against glmnet at its default threshold, the geometric mean is "
+        f"{report.factor(geometric_mean(leads))}:",
         report.table(["n × p, ρ", "Ours", "Our gap", "glmnet", "Its gap", "Ratio"], loose),
         report.machine("numpy", "scipy", "numba", "scikit-learn") + f"\n{peers}",
         report.folded(report.details("n × p, ρ", "Largest gap", results)),
@@ -43,9 +44,21 @@ def run() -> str:
     return "\n\n".join(sections)
 
 
-def race(title: str, problem: Problem, longest: float = LONGEST) -> dict[str, Result]:
+def _against_glmnet_default(problem: LassoProblem) -> tuple[float, list[str]]:
+    """Return our lead, and cells for the time and the gap of both solvers."""
+    gap = partial(worst_gap, problem)
+    tight = fastest(ours(problem, TIGHT_GAP), gap, TIGHT_GAP)
+    default = outside.glmnet_default(problem)
+    lead = default.seconds / tight.seconds if tight.accurate else float("nan")
+    cells = [report.seconds(tight.seconds), f"{tight.error:.0e}"]
+    cells += [report.seconds(default.seconds), f"{gap(default.answer):.0e}"]
+    return lead, cells
+
+
+def race(title: str, problem: LassoProblem, longest: float = LONGEST) -> dict[str, Result]:
     """Time each solver that can take the problem."""
-    gap, row = partial(worst_gap, problem), {}
+    gap = partial(worst_gap, problem)
+    row = {}
     for name, settings in SOLVERS.items():
         print(f"{title}: {name}", file=sys.stderr)
         if ways := settings(problem):

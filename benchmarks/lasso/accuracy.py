@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from .problems import Floats, Problem
+from tfre_core._types import Floats
+
+from .problems import LassoProblem
 
 GAP = 1e-6
 
 
-def worst_gap(problem: Problem, coefs: Floats) -> float:
+def worst_gap(problem: LassoProblem, coefs: Floats) -> float:
     """Return the path's largest duality gap, relative to the empty model's objective.
 
     ``coefs`` has one row per α. The dual point is the residual, shrunk until it is feasible.

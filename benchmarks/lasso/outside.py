@@ -4,21 +4,26 @@ import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 
+from tfre_core._types import Floats
+
 from ..peers import PATHS, r
 from ..peers.environment import sparse_parts
-from ..timing import LONGEST, SLOW, Result, Timed, best_result, deadline
-from .problems import Floats, Problem
+from ..timing import LONGEST, Result, Timed, best_result, deadline, time_allowed
+from .problems import LassoProblem
 
-Run = Callable[[Problem, str, float], Timed]
+Run = Callable[[LassoProblem, str, float], Timed]
+
+STARTING = 20  # seconds allowed for starting a process and warming up
+GLMNET_THRESHOLD = 1e-7  # its default
 
 
-def _package(name: str, problem: Problem, variant: str, tol: float) -> Timed:
+def _package(name: str, problem: LassoProblem, variant: str, tol: float) -> Timed:
     arrays = problem._asdict() | sparse_parts(problem.X)
     seconds, answer = PATHS.run(**arrays, package=name, variant=variant, tol=tol)
     return Timed(seconds, answer["coefs"])
 
 
-def _glmnet(problem: Problem, variant: str, tol: float) -> Timed:
+def _glmnet(problem: LassoProblem, variant: str, tol: float) -> Timed:
     X, y, alphas = problem
     seconds, answer = r.run("glmnet", X, {"y": y, "alphas": alphas}, tol, variant)
     return Timed(seconds, answer.reshape(-1, X.shape[1]))
@@ -26,7 +31,7 @@ def _glmnet(problem: Problem, variant: str, tol: float) -> Timed:
 
 def loosest(
     run: Run,
-    problem: Problem,
+    problem: LassoProblem,
     variants: Sequence[str],
     tolerances: Sequence[float],
     error_of: Callable[[Floats], float],
@@ -45,8 +50,7 @@ def loosest(
                 continue
             best = min((r.seconds for r in results if r.accurate), default=longest)
             try:
-                # The margin is for starting the process and warming up.
-                with deadline(min(longest, max(1.5 * best, SLOW)) + 20):
+                with deadline(time_allowed(best, longest) + STARTING):
                     seconds, coefs = run(problem, variant, tol)
             except TimeoutError:
                 print(f"    {variant}, {tol:g}: abandoned", file=sys.stderr)
@@ -60,12 +64,11 @@ def loosest(
     return best_result(results, longest)
 
 
-def lasso_peers(problem: Problem) -> dict[str, tuple[Run, list[str], list[float]]]:
+def lasso_peers(problem: LassoProblem) -> dict[str, tuple[Run, list[str], list[float]]]:
     """Return each peer's call, its variants and its falling tolerances."""
-    n, p = problem.X.shape
     fine = [10.0**-k for k in range(10, 19)]
     return {
-        "glmnet": (_glmnet, ["covariance", "naive"] if n > p else ["naive"], fine),
+        "glmnet": (_glmnet, _glmnet_algorithms(problem), fine),
         "adelie": (partial(_package, "adelie"), ["naive"], fine),
         "celer": (
             partial(_package, "celer"),
@@ -76,13 +79,15 @@ def lasso_peers(problem: Problem) -> dict[str, tuple[Run, list[str], list[float]
     }
 
 
-def glmnet_default(problem: Problem) -> Timed:
+def glmnet_default(problem: LassoProblem) -> Timed:
     """Run glmnet at its own threshold, by its faster algorithm."""
+    runs = [_glmnet(problem, kind, GLMNET_THRESHOLD) for kind in _glmnet_algorithms(problem)]
+    return min(runs, key=lambda run: run.seconds)
+
+
+def _glmnet_algorithms(problem: LassoProblem) -> list[str]:
     n, p = problem.X.shape
-    return min(
-        (_glmnet(problem, kind, 1e-7) for kind in ["naive", "covariance"][: 1 + (n > p)]),
-        key=lambda run: run.seconds,
-    )
+    return ["covariance", "naive"] if n > p else ["naive"]
 
 
 SKGLM = partial(_package, "skglm")

@@ -3,15 +3,15 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from tfre_core._types import Floats
 
 SHAPES = [(100, 1_000, 0.5), (500, 5_000, 0.5), (1_000, 20_000, 0.0), (10_000, 500, 0.5)]  # n, p, ρ
+WARM_UP = (30, 60, 0.0)
 TRUE_FEATURES = 20
 
 
-class Problem(NamedTuple):
+class LassoProblem(NamedTuple):
     """Minimise ‖y − Xβ‖²/(2n) + α‖β‖₁ at each α of a falling grid."""
 
     X: Any  # an array, or compressed sparse columns
@@ -24,7 +24,7 @@ def label(n: int, p: int, rho: float) -> str:
     return f"{n:,} × {p:,}, {rho:g}"
 
 
-def simulate(n: int, p: int, rho: float) -> Problem:
+def simulate(n: int, p: int, rho: float) -> LassoProblem:
     """Return standardised Gaussian columns with equal correlation ρ, and a centred response."""
     rng = np.random.default_rng(0)
     X = np.sqrt(1 - rho) * rng.standard_normal((n, p)) + np.sqrt(rho) * rng.standard_normal((n, 1))
@@ -34,7 +34,7 @@ def simulate(n: int, p: int, rho: float) -> Problem:
     return path_of(X, y)
 
 
-def path_of(X: Any, y: Floats) -> Problem:
+def path_of(X: Any, y: Floats) -> LassoProblem:
     """Centre y, and lay a grid from the empty model down to a hundredth of its level."""
     y = y - y.mean()
-    return Problem(X, y, np.abs(y @ X).max() / y.size * np.geomspace(1, 0.01, 100))
+    return LassoProblem(X, y, np.abs(y @ X).max() / y.size * np.geomspace(1, 0.01, 100))

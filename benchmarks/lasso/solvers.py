@@ -13,11 +13,12 @@ from scipy import sparse
 from sklearn.linear_model import lars_path, lasso_path
 
 from tfre_core import ShootingLasso
+from tfre_core._types import Floats
 
 from ..report import OURS
 from ..timing import Settings, Timed, timed
 from .accuracy import GAP
-from .problems import Floats, Problem
+from .problems import LassoProblem
 
 Order = Literal["C", "F"]
 
@@ -25,13 +26,13 @@ LAYOUTS: dict[Order, str] = {"F": "column-major", "C": "row-major"}
 LARGEST_GRAM = 5_000  # columns; at 20,000 the matrix alone takes 3.2 GB
 
 
-def ours(problem: Problem, tol: float = GAP) -> Settings:
+def ours(problem: LassoProblem, tol: float = GAP) -> Settings:
     if sparse.issparse(problem.X):
         return {"compressed columns": partial(_run, _shoot, problem, "F", tol=tol)}
     return {name: partial(_run, _shoot, problem, order, tol=tol) for order, name in LAYOUTS.items()}
 
 
-def descent(problem: Problem) -> Settings:
+def descent(problem: LassoProblem) -> Settings:
     return {
         f"{name}, {selection} order": partial(
             _run, _descend, problem, "F", gram=gram, selection=selection
@@ -41,7 +42,7 @@ def descent(problem: Problem) -> Settings:
     }
 
 
-def lars(problem: Problem) -> Settings:
+def lars(problem: LassoProblem) -> Settings:
     if sparse.issparse(problem.X):
         return {}
     return {
@@ -51,23 +52,28 @@ def lars(problem: Problem) -> Settings:
     }
 
 
-SOLVERS: dict[str, Callable[[Problem], Settings]] = {
+SOLVERS: dict[str, Callable[[LassoProblem], Settings]] = {
     OURS: ours,
     "scikit-learn descent": descent,
     "scikit-learn LARS": lars,
 }
 
 
-def _run(solve: Callable[..., Floats], problem: Problem, order: Order, **options: Any) -> Timed:
+def _run(
+    solve: Callable[..., Floats], problem: LassoProblem, order: Order, **options: Any
+) -> Timed:
     X, y, alphas = problem
     X = X.copy() if sparse.issparse(X) else X.copy(order)
     return timed(partial(solve, X, y.copy(), alphas.copy(), **options))
 
 
-def _gram_choices(problem: Problem) -> dict[str, bool]:
+def _gram_choices(problem: LassoProblem) -> dict[str, bool]:
     n, p = problem.X.shape
-    choices = [True, False] if n > p else [False, True] if p <= LARGEST_GRAM else [False]
-    return {"Gram matrix" if gram else "no Gram matrix": gram for gram in choices}
+    if n > p:
+        return {"Gram matrix": True, "no Gram matrix": False}
+    if p <= LARGEST_GRAM:
+        return {"no Gram matrix": False, "Gram matrix": True}
+    return {"no Gram matrix": False}
 
 
 def _shoot(X: Floats, y: Floats, alphas: Floats, tol: float) -> Floats:

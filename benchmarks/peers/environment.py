@@ -65,7 +65,8 @@ class Peer:
     def run(self, **arguments: Any) -> Timed:
         """Pass arrays, numbers and strings to the script. Return its clock and its arrays."""
         with tempfile.TemporaryDirectory() as folder:
-            question, reply = Path(folder, "question.npz"), Path(folder, "reply.npz")
+            question = Path(folder, "question.npz")
+            reply = Path(folder, "reply.npz")
             np.savez(question, **arguments)
             failure = f"{self} failed. To install it afresh, delete {self._folder}."
             call([self._python, "-I", SCRIPTS / self.script, question, reply], failure)

@@ -11,17 +11,19 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LassoCV
 
 from tfre_core import TFRE, RankLasso
+from tfre_core._types import Floats
 
 from .. import report
-from ..lasso.problems import Floats
 from ..peers import AUTHORS_TFRE, HIGHS
 from ..timing import Result, Timed, best_of_repeats, fastest, timed
 from .accuracy import GAP, objective, optimum
-from .problems import Problem, draw, simulate
+from .problems import RankProblem, draw, simulate
 from .solvers import SOLVERS
 
-SMALL, LARGE = (100, 400), (500, 2_000)
-SEEDS, FEW_SEEDS = range(5), range(3)  # few where a peer takes seconds
+SMALL = (100, 400)
+LARGE = (500, 2_000)
+SEEDS = range(5)
+FEW_SEEDS = range(3)  # where a peer takes seconds
 
 Row = list[str]
 
@@ -74,23 +76,28 @@ def _against_highs(n: int, p: int, seeds: range) -> tuple[Row, list[Row]]:
 
 
 def _against_package(n: int, p: int, seeds: range) -> tuple[Row, list[Row]]:
-    ours, theirs, distances, accurate = [], [], [], True
+    ours = []
+    theirs = []
+    distances = []
+    accurate = True
     for seed in seeds:
         print(f"{n:,} × {p:,}, seed {seed}: {AUTHORS_TFRE}", file=sys.stderr)
         X, y = draw(n, p, seed)
         seconds, model = _whole_fit(RankLasso, X, y)
         ours.append(seconds)
-        accurate &= optimum(Problem(X, y, model.alpha_)).gap(model.coef_) <= GAP
+        accurate &= optimum(RankProblem(X, y, model.alpha_)).gap(model.coef_) <= GAP
         seconds, answer = AUTHORS_TFRE.run(X=X, y=y, seed=seed)
         theirs.append(seconds)
-        problem = Problem(X, y, float(answer["alpha"]))
+        problem = RankProblem(X, y, float(answer["alpha"]))
         distances.append([str(seed), *_distance(problem, answer["coef"])])
     names = ["`RankLasso().fit`", "The package `TFRE`", f"{n:,} × {p:,}"]
     return [*names, *compare(ours, theirs, accurate)], distances
 
 
 def _against_lasso_cv(n: int, p: int, seeds: range) -> Row:
-    ours, theirs, accurate = [], [], True
+    ours = []
+    theirs = []
+    accurate = True
     for seed in seeds:
         print(f"{n:,} × {p:,}, seed {seed}: LassoCV", file=sys.stderr)
         X, y = draw(n, p, seed)
@@ -107,7 +114,7 @@ def _whole_fit(estimator: Any, X: Floats, y: Floats) -> Timed:
     return best_of_repeats(partial(timed, lambda: estimator().fit(X, y)))
 
 
-def _distance(problem: Problem, coef: Floats) -> Row:
+def _distance(problem: RankProblem, coef: Floats) -> Row:
     best = optimum(problem).coef
     return [
         f"{problem.alpha:.3f}",
@@ -119,7 +126,7 @@ def _distance(problem: Problem, coef: Floats) -> Row:
 
 def compare(ours: list[float], theirs: list[float], accurate: bool) -> Row:
     """Return the number of seeds, the median times, and the median and range of the ratios."""
-    times = [str(len(ours)), *(f"{report.figures(median(each))} s" for each in (ours, theirs))]
+    times = [str(len(ours)), *(report.seconds(median(each)) for each in (ours, theirs))]
     if not accurate:
         return [*times, "an answer misses the accuracy", ""]
     return [*times, *report.spread([peer / own for own, peer in zip(ours, theirs, strict=True)])]

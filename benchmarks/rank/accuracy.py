@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import linprog
 
 from tfre_core import RankLasso
+from tfre_core._types import Floats
 
-from ..lasso.problems import Floats
-from .problems import Problem
+from .problems import RankProblem
 
 GAP = 1e-8
 FREE_PAIRS = 300  # ample: a solution ties about one pair for each feature in the model
@@ -17,7 +17,7 @@ FREE_PAIRS = 300  # ample: a solution ties about one pair for each feature in th
 class Optimum(NamedTuple):
     """A problem's minimiser, and a proven lower bound on its objective."""
 
-    problem: Problem
+    problem: RankProblem
     coef: Floats
     bound: float
 
@@ -27,7 +27,7 @@ class Optimum(NamedTuple):
         return (objective(self.problem, coef) - self.bound) / empty
 
 
-def objective(problem: Problem, coef: Floats) -> float:
+def objective(problem: RankProblem, coef: Floats) -> float:
     X, y, alpha = problem
     if coef.shape != X.shape[1:] or not np.isfinite(coef).all():
         return np.inf
@@ -35,7 +35,7 @@ def objective(problem: Problem, coef: Floats) -> float:
     return float(np.abs(e[:, None] - e).sum() / (y.size * (y.size - 1)) + alpha * abs(coef).sum())
 
 
-def lower_bound(problem: Problem, guess: Floats) -> float:
+def lower_bound(problem: RankProblem, guess: Floats) -> float:
     """Return the value of a feasible dual point. A poor guess makes it low, but never wrong.
 
     A dual point has a number in [−1, 1] for each pair. Most are the sign of the pair's difference
@@ -44,23 +44,28 @@ def lower_bound(problem: Problem, guess: Floats) -> float:
     X, y, alpha = problem
     i, k = np.triu_indices(y.size, 1)
 
-    def by_row(v: Floats) -> Floats:
-        return np.subtract(np.bincount(i, v, y.size), np.bincount(k, v, y.size), dtype=float)
+    def by_row(signs: Floats) -> Floats:
+        as_first = np.bincount(i, signs, y.size)
+        as_second = np.bincount(k, signs, y.size)
+        return np.subtract(as_first, as_second, dtype=float)
 
-    e, limit = y - X @ guess, alpha * i.size
-    v, free = np.sign(e[i] - e[k]), np.argsort(np.abs(e[i] - e[k]))[:FREE_PAIRS]
-    v[free] = 0.0
-    D, pull = (X[i[free]] - X[k[free]]).T, by_row(v) @ X
-    best = linprog(
-        y[k[free]] - y[i[free]], np.r_[D, -D], np.r_[limit - pull, limit + pull], bounds=(-1, 1)
-    )
+    e = y - X @ guess
+    signs = np.sign(e[i] - e[k])
+    free = np.argsort(np.abs(e[i] - e[k]))[:FREE_PAIRS]
+    signs[free] = 0.0
+    # Every column must keep |pull + D s| within the limit, where s holds the free numbers.
+    D = (X[i[free]] - X[k[free]]).T
+    pull = by_row(signs) @ X
+    limit = alpha * i.size
+    cost = y[k[free]] - y[i[free]]
+    best = linprog(cost, np.r_[D, -D], np.r_[limit - pull, limit + pull], bounds=(-1, 1))
     if best.success:
-        v[free] = np.clip(best.x, -1, 1)
-    u = by_row(v) / i.size
+        signs[free] = np.clip(best.x, -1, 1)
+    u = by_row(signs) / i.size
     return float(y @ u / max(1.0, np.abs(u @ X).max() / alpha))
 
 
-def optimum(problem: Problem) -> Optimum:
+def optimum(problem: RankProblem) -> Optimum:
     """Find the minimiser with the library, and accept it only with an independent proof."""
     X, y, alpha = problem
     coef = RankLasso(alpha, standardize=False, tol=GAP / 1000).fit(X, y).coef_

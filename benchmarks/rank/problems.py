@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tfre_core import RankLasso
+from tfre_core._types import Floats
 from tfre_core.datasets import Design
 
-from ..lasso.problems import Floats
 
-
-class Problem(NamedTuple):
+class RankProblem(NamedTuple):
     """Minimise the mean of |eᵢ − eₖ| over all pairs, plus α‖β‖₁, where e = y − Xβ."""
 
     X: Floats
@@ -24,7 +23,7 @@ def draw(n: int, p: int, seed: int) -> tuple[Floats, Floats]:
     return (sample.X - sample.X.mean(axis=0)) / sample.X.std(axis=0), sample.y
 
 
-def simulate(n: int, p: int, seed: int) -> Problem:
+def simulate(n: int, p: int, seed: int) -> RankProblem:
     """Return the problem at the tuning-free level λ*."""
     X, y = draw(n, p, seed)
-    return Problem(X, y, RankLasso().fit(X, y).alpha_)
+    return RankProblem(X, y, RankLasso().fit(X, y).alpha_)

@@ -12,7 +12,7 @@ from ..peers import HIGHS
 from ..report import OURS
 from ..timing import Settings, Timed, timed
 from .accuracy import GAP
-from .problems import Problem
+from .problems import RankProblem
 
 SIMPLEX: dict[str, dict[str, Any]] = {
     "dual simplex, no scaling": {"solver": "simplex", "simplex_scale_strategy": 0},
@@ -30,24 +30,25 @@ INTERIOR: dict[str, dict[str, Any]] = {
 LARGEST_SIMPLEX = 200  # rows; at 500 it is far from the optimum when interior point has finished
 
 
-def ours(problem: Problem) -> Settings:
+def ours(problem: RankProblem) -> Settings:
     return {name: partial(_fit, problem, order) for order, name in LAYOUTS.items()}
 
 
-def highs(problem: Problem) -> Settings:
+def highs(problem: RankProblem) -> Settings:
     methods = SIMPLEX | INTERIOR if problem.y.size <= LARGEST_SIMPLEX else INTERIOR
     return {name: partial(_programme, problem, options) for name, options in methods.items()}
 
 
-SOLVERS: dict[str, Callable[[Problem], Settings]] = {OURS: ours, "HiGHS": highs}
+SOLVERS: dict[str, Callable[[RankProblem], Settings]] = {OURS: ours, "HiGHS": highs}
 
 
-def _fit(problem: Problem, order: Order) -> Timed:
-    X, y = problem.X.copy(order), problem.y.copy()
+def _fit(problem: RankProblem, order: Order) -> Timed:
+    X = problem.X.copy(order)
+    y = problem.y.copy()
     return timed(lambda: RankLasso(problem.alpha, standardize=False, tol=GAP).fit(X, y).coef_)
 
 
-def _programme(problem: Problem, options: dict[str, Any]) -> Timed:
+def _programme(problem: RankProblem, options: dict[str, Any]) -> Timed:
     options = {"threads": 1, "presolve": "off"} | options
     seconds, answer = HIGHS.run(**problem._asdict(), options=json.dumps(options))
     return Timed(seconds, answer["coef"])

@@ -18,16 +18,23 @@ from scipy import sparse
 def programme(X: Any, y: Any, alpha: Any) -> Any:
     n, p = X.shape
     i, k = np.triu_indices(n, 1)
-    m, rows = i.size, sparse.eye_array(n, format="csr")
+    m = i.size
+    rows = sparse.eye_array(n, format="csr")
     matrix = sparse.block_array([[-rows, (rows[i] - rows[k]).T], [X.T, None]], format="csc")
-    columns, limits = np.r_[np.full(n, np.inf), np.ones(m)], np.r_[np.zeros(n), [m * alpha] * p]
+    columns = np.r_[np.full(n, np.inf), np.ones(m)]
+    limits = np.r_[np.zeros(n), np.full(p, m * alpha)]
     lp: Any = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = matrix.shape
     # The same cost could go on u, but the dual simplex method is then several times slower.
     lp.col_cost_ = np.r_[np.zeros(n), y[k] - y[i]]
-    lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_ = -columns, columns, -limits, limits
+    lp.col_lower_ = -columns
+    lp.col_upper_ = columns
+    lp.row_lower_ = -limits
+    lp.row_upper_ = limits
     stored = lp.a_matrix_
-    stored.start_, stored.index_, stored.value_ = matrix.indptr, matrix.indices, matrix.data
+    stored.start_ = matrix.indptr
+    stored.index_ = matrix.indices
+    stored.value_ = matrix.data
     return lp
 
 

@@ -8,6 +8,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+# As in `timing`, which this environment cannot import.
+REPEATS = 7
+BRIEF = 0.5
+SLOW = 2.0
+
 
 def adelie(X: Any, y: Any, alphas: Any, tol: float, variant: str) -> Any:
     import adelie as ad
@@ -50,15 +55,19 @@ def skglm(X: Any, y: Any, alphas: Any, tol: float, variant: str) -> Any:
 
 def main() -> None:
     warnings.simplefilter("ignore")  # the benchmark checks the accuracy itself
-    q = np.load(sys.argv[1])
-    solve = {"adelie": adelie, "celer": celer, "skglm": skglm}[str(q["package"])]
-    X, y, alphas = np.asfortranarray(q["X"]), q["y"], q["alphas"]
-    if "indptr" in q:
-        X = sparse.csc_matrix((X, q["indices"], q["indptr"]), (y.size, q["indptr"].size - 1))
-    options = float(q["tol"]), str(q["variant"])
+    question = np.load(sys.argv[1])
+    solve = {"adelie": adelie, "celer": celer, "skglm": skglm}[str(question["package"])]
+    X = np.asfortranarray(question["X"])
+    y = question["y"]
+    alphas = question["alphas"]
+    if "indptr" in question:
+        X = sparse.csc_matrix(
+            (X, question["indices"], question["indptr"]), (y.size, question["indptr"].size - 1)
+        )
+    options = float(question["tol"]), str(question["variant"])
     solve(X[:, :30], y, alphas[::20].copy(), *options)  # warm-up
     times: list[float] = []
-    while sum(times) <= 2 and (len(times) < 7 or sum(times) < 0.5):
+    while sum(times) <= SLOW and (len(times) < REPEATS or sum(times) < BRIEF):
         start = time.perf_counter()
         coefs = solve(X, y, alphas, *options)
         times.append(time.perf_counter() - start)

@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 from sklearn.model_selection import KFold
 
+HUBER_CORNER = 1.345  # standard deviations
+NORMAL_MAD = 0.6745  # the median absolute deviation of the standard normal law
+
 
 def tuned(make: Any, X: Any, y: Any, pull: Any, count: int) -> Any:
     """Try that many levels from the empty model down, as far as the rank lasso's first grid."""
@@ -15,7 +18,8 @@ def tuned(make: Any, X: Any, y: Any, pull: Any, count: int) -> Any:
     levels = np.abs(pull @ X).max() / n * np.geomspace(1, 1e-3 if n > p else 0.1, count)
     errors = np.zeros(count)
     for train, test in KFold(5, shuffle=True, random_state=0).split(X):
-        model, rows = None, np.asfortranarray(X[train])
+        model = None
+        rows = np.asfortranarray(X[train])
         for k, level in enumerate(levels):
             model = make(level, model).fit(rows, y[train])
             errors[k] += np.abs(y[test] - model.predict(X[test])).sum()
@@ -27,7 +31,7 @@ def huber(X: Any, y: Any, count: int = 30) -> Any:
     from skglm import GeneralizedLinearEstimator, datafits, penalties, solvers
 
     centred = y - np.median(y)
-    corner = 1.345 * np.median(np.abs(centred)) / 0.6745
+    corner = HUBER_CORNER * np.median(np.abs(centred)) / NORMAL_MAD
 
     def make(level: float, last: Any) -> Any:
         solver = solvers.AndersonCD(warm_start=True)
@@ -47,8 +51,10 @@ def quantile(X: Any, y: Any, count: int = 10) -> Any:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    q = np.load(sys.argv[1])
-    fit, X, y = {"huber": huber, "quantile": quantile}[str(q["method"])], q["X"], q["y"]
+    question = np.load(sys.argv[1])
+    fit = {"huber": huber, "quantile": quantile}[str(question["method"])]
+    X = question["X"]
+    y = question["y"]
     fit(np.asfortranarray(X[:50, :5]), y[:50], 2)  # warm-up
     start = time.perf_counter()
     coef = fit(np.asfortranarray(X), y)
