@@ -33,6 +33,7 @@ parts:
       - file: book/bibliography
   - caption: Manual
     chapters:
+      - file: book/manual/python
       - file: book/manual/building
       - file: book/manual/formats
       - file: book/manual/rerunning
@@ -43,6 +44,8 @@ parts:
       - file: book/manual/teaching
       - file: book/manual/levels
       - file: book/manual/tfre_packages
+      - file: book/manual/compiling
       - file: book/manual/speed
       - file: book/manual/api
       - file: book/manual/contributing
+      - file: book/manual/new_method
