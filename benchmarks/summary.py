@@ -49,7 +49,9 @@ def _lasso() -> str:
 
 def _rank() -> str:
     header = ["Ours", "Peer", "n × p", "Our time", "Ratio"]
-    return report.table(header, ([row[key] for key in header] for row in _table("rank", "Peer")))
+    times = report.table(header, ([row[key] for key in header] for row in _table("rank", "Peer")))
+    excesses = ", ".join(row["Objective above by"] for row in _table("rank", "Its λ"))
+    return f"{times}\n\nIn its runs, the package's objective ends above the minimum by {excesses}."
 
 
 def _real_tables() -> str:
@@ -74,6 +76,10 @@ def _other_tasks() -> str:
         row = _row("sparse", "Fit", fit)
         cost = f"{row['Time']}, in {row['Peak memory']}"
         rows.append([fit, "10,000 × 400,000, sparse", cost])
+    first = _row("startup", "The very first process", "`TFRE`")
+    compiled = first["With `TFRE_COMPILE=always`"]
+    rows.append(["A first `TFRE()`, with the imports", first["Data"], first["By default"]])
+    rows.append(["The same, compiled at once", first["Data"], compiled])
     return report.table(["Task", "n × p", "Time"], rows)
 
 
