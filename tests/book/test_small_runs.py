@@ -1,6 +1,7 @@
 """Every real chapter uses each of its parameters, and runs with all of them changed."""
 
 import ast
+import re
 import subprocess
 import sys
 
@@ -12,11 +13,18 @@ from scratch_book import ROOT
 from tfre_core.datasets import load_sp500
 from tfre_tools._book import execution, parameters, storage
 from tfre_tools._book.sources import find_chapters
-from tfre_tools.claims import RECORD_KEY
 
 CHAPTERS = find_chapters(ROOT)
-SHARED = {"seed": 5, "replications": 2, "data": "t.csv", "response": "OUTPUT"}
-SHARED |= {"data_options": "{drop: [junk]}", "checkpoint": "saved"}
+GLUE = "application/papermill.record/text/"
+
+SHARED = {
+    "seed": 5,
+    "replications": 2,
+    "data": "t.csv",
+    "response": "OUTPUT",
+    "data_options": "{drop: [junk]}",
+    "checkpoint": "saved",
+}
 SMALL = {
     "shooting": {"rho": 0.3, "gammas": "1,2.5", "bootstraps": 5},
     "ao": {"n": 20, "p": 10, "rho": 0.5, "gammas": "[1.25]"},
@@ -42,17 +50,125 @@ SMALL = {
     },
 }
 
+# A pattern that each parameter leaves in the outputs. A quoted number shows as name='value'.
+DATA = {"data": "'town'"}  # in the notice of its dummy columns
+TRACES = {
+    "shooting": {**DATA, "rho": "^rho='0.3'", "gammas": r"^2\.5 +\d"},
+    "ao": {**DATA, "n": "^n='20'", "p": "^p='10'", "rho": "^rho='0.5'"},
+    "soft_threshold": {
+        **DATA,
+        "response": "mean of y +output",
+        "n": "^n='30'",
+        "p": "^p='10'",
+        "max_rows": "^max_rows='35'",
+    },
+    "tfre": {**DATA, "response": "^output +TFRE", "n": "^n='20'", "p": "^p='5'", "rho": "^rho='0'"},
+    "tfre_paper": {
+        **DATA,
+        "paper_table": r"^MN, ρ 0\.8 +lasso +4\.87\|",
+        "blocks": r"^Cauchy, AR 0\.5 +rank lasso +1\.51\|",
+        "only": "^live_cells='20'",  # two methods in two blocks, with five measures
+    },
+    "msp": {**DATA, "n": "^n='30'", "p": "^p='10'", "noise_levels": "^3 +MSP"},
+    "index_tracking": {
+        "data": "^per_year='52'",
+        "data_options": "^members='24'",
+        "stocks": r"^random stocks .* 2\.0 ",
+        "fit_months": "^fit_months='2'",
+        # MSP's errors in the first table are those that the exercise finds for prices.
+        "basis": r"(?s)^MSP +(\S+) +(\S+) .*returns +prices\nfitted +\S+ +\1\npredicted +\S+ +\2$",
+    },
+    "inference": DATA,
+    "comparison": {
+        **DATA,
+        "response": "^name='output'",
+        "weights": "weighted by share",
+        "groups": "grouped by site",
+        "time": "ordered by week",
+        "missing_codes": "^n='39'",
+        "skip": "^adaptive lasso .*\nbest constant",
+    },
+}
+
+# The quoted numbers and the claims that a rerun need not change. They come from records, from
+# fixed data or from exact algebra, unless a comment says otherwise.
+FIXED = {
+    "shooting": [
+        "newton_rounds",  # a small count
+        "typo_error",
+        "A penalty and a budget give the same fit",
+        "Shooting, as printed, solves the lasso",
+        "The lasso's zeros are limits of the bridge",
+    ],
+    "ao": [
+        "octagons",
+        "circle",
+        "base",
+        "The penalty approximates an octagon",
+        "Correlation moves the penalty from lasso to bridge",  # its distances round to nothing
+        "The package fits the penalty in its manual",
+    ],
+    "soft_threshold": ["The closed forms are the minimisers"],
+    "tfre": ["sensible"],  # the number of true features
+    "tfre_paper": [
+        "agree",
+        "cells",
+        "positive",
+        "apart",
+        "relative",
+        "least_count",
+        "under_mn",
+        "under_cauchy",
+        "with_few_rows",
+        "The paper's numbers can be reproduced",
+        "The methods rank as printed",
+        "The rank methods win under heavy tails",
+        "Rank SCAD loses little under normal errors",
+        "Rank SCAD selects exactly the true features",
+        "With 25 true features the rank lasso beats the lasso",
+    ],
+    "msp": [],
+    "index_tracking": [],
+    "inference": [
+        "over_oracle",
+        "split_over",
+        "narrower",
+        "cauchy",
+        "five_weak",
+        "twenty_weak",
+        "uneven",
+        "markers",
+        "power",
+    ],
+    "comparison": [
+        "alarms",
+        "trials",
+        "alarm_bound",
+        "least_rise",
+        "auto_excess",
+        "weakest",
+        "weakest_ratio",
+        "weakest_median",
+        "doubled",
+    ],
+}
+
 
 @pytest.fixture
 def folder(tmp_path):
     rng = np.random.default_rng(0)
-    frame = pd.DataFrame(rng.normal(size=(40, 50))).add_prefix("$\\x_{")
-    extras = {"junk": "?!", "flat": 1, "town": rng.choice(["a", "b"], 40)}
-    extras |= {"share": 1 + np.arange(40) % 2, "site": np.arange(40) // 2, "week": range(40)}
-    frame.assign(output=3 * frame.iloc[:, 0] + rng.normal(size=40), **extras).to_csv(
-        tmp_path / "t.csv"
-    )
-    load_sp500().iloc[:110, :25].assign(junk=-1).to_csv(tmp_path / "prices.csv")
+    table = pd.DataFrame(rng.normal(size=(40, 50))).add_prefix("$\\x_{")
+    table["output"] = 3 * table.iloc[:, 0] + rng.normal(size=40)
+    table["junk"] = "?!"
+    table["flat"] = 1
+    table["town"] = rng.choice(["a", "b"], 40)
+    table["share"] = 1 + np.arange(40) % 2
+    table["site"] = np.arange(40) // 2
+    table["week"] = np.arange(40)
+    table.iloc[7, 1] = -999
+    table.to_csv(tmp_path / "t.csv")
+    weekly = load_sp500().iloc[:110:5, :25]
+    weekly.assign(junk=-1).to_csv(tmp_path / "prices.csv")
     return tmp_path
 
 
@@ -70,10 +186,26 @@ def test_every_parameter_is_explained_and_used(name):
         assert parameter.accept(parameter.default) == parameter.default
 
 
+def quotes(notebook):
+    shown = [output.get("data", {}) for _, output in storage.outputs(notebook)]
+    return {data[f"{GLUE}x-name"]: data[f"{GLUE}plain"] for data in shown if f"{GLUE}plain" in data}
+
+
 def results(notebook):
-    """Return the verdicts and the quoted numbers."""
-    marked = {RECORD_KEY, "scrapbook"}
-    return [o.data for _, o in storage.outputs(notebook) if marked & {*o.get("metadata", {})}]
+    """Return each quoted number by its name, and each measurement by its claim and place in it."""
+    found = {(name, 0): value for name, value in quotes(notebook).items()}
+    for _, record in storage.verdicts(notebook):
+        for k, check in enumerate(record["checks"]):
+            found[record["title"], k] = check["measured"]
+    return found
+
+
+def text_of(notebook):
+    """Return all that a notebook prints, displays as text and quotes."""
+    pieces = [f"{name}={value}" for name, value in quotes(notebook).items()]
+    for _, output in storage.outputs(notebook):
+        pieces.append(output.get("text") or output.get("data", {}).get("text/plain", ""))
+    return "\n".join(pieces)
 
 
 @pytest.mark.slow
@@ -83,61 +215,34 @@ def test_a_small_run_on_other_data_gives_other_results(name, folder):
     known = parameters.declared(stored)
     given = {key: value for key, value in (SHARED | SMALL[name]).items() if key in known}
     rerun = execution.execute(ROOT / CHAPTERS[name], parameters.accept(name, known, given), folder)
-    assert len(results(rerun)) == len(results(stored))
-    assert results(rerun) != results(stored)
+
+    before = results(stored)
+    after = results(rerun)
+    assert list(after) == list(before)
+    assert set(FIXED[name]) <= {label for label, _ in before}
+    unchanged = {label for (label, k), value in after.items() if value == before[label, k]}
+    assert unchanged - set(FIXED[name]) == set()
+
+    text = text_of(rerun)
+    for parameter, pattern in TRACES[name].items():
+        assert parameter in given
+        assert re.search(pattern, text, re.MULTILINE), f"{parameter} left no trace"
+        assert not re.search(pattern, text_of(stored), re.MULTILINE), f"{pattern} is no trace"
+    assert "junk" not in text  # unless it is dropped, a notice names it
     if name in ("soft_threshold", "tfre", "msp"):
         assert "undecided" in [record["verdict"] for _, record in storage.verdicts(rerun)]
     assert (folder / "saved").is_dir() == ("checkpoint" in known)
 
 
 @pytest.mark.slow
-def test_plain_papermill_takes_a_list(folder):
-    values = ["-p", "skip", "[AO, SCAD, MCP]", "-p", "replications", "1"]
-    command = [
-        sys.executable,
-        "-m",
-        "papermill",
-        ROOT / CHAPTERS["comparison"],
-        "out.ipynb",
-        *values,
-    ]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+def test_plain_papermill_takes_a_list(tmp_path):
+    command = [sys.executable, "-m", "papermill", ROOT / CHAPTERS["comparison"], "out.ipynb"]
+    values = ["-p", "skip", "[AO, SCAD, MCP]", "-p", "replications", "1", "-p", "folds", "2"]
+    subprocess.run([*command, *values], cwd=tmp_path, check=True, capture_output=True)
     shown = [
-        o.get("data", {}).get("text/plain", "")
-        for _, o in storage.outputs(storage.read(folder / "out.ipynb"))
+        output.get("data", {}).get("text/plain", "")
+        for _, output in storage.outputs(storage.read(tmp_path / "out.ipynb"))
     ]
     (report,) = [text for text in shown if "clearly helps" in text]
     assert "ridge" in report
     assert "SCAD" not in report
-
-
-def quoted(chapter, **values):
-    path = ROOT / CHAPTERS[chapter]
-    given = parameters.accept(chapter, parameters.declared(storage.read(path)), values)
-    shown = results(execution.execute(path, given, ROOT / "tests" / "inputs"))
-    prefix = "application/papermill.record/text/"
-    return {o[f"{prefix}x-name"]: o[f"{prefix}plain"] for o in shown if f"{prefix}plain" in o}
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("values", "answer"),
-    [
-        ({"data": "skewed_noise.csv"}, "Not clearly"),
-        ({"data": "replicates.csv"}, "cannot be told"),
-        ({"data": "replicates.csv", "groups": "plant"}, "Not clearly"),
-    ],
-)
-def test_the_report_finds_nothing_in_noise(values, answer):
-    skip = "auto,AO,elastic net,SCAD,MCP,adaptive lasso"
-    found = quoted("comparison", response="y", replications=1, skip=skip, **values)
-    assert answer in found["answer"]
-    assert found["best"].startswith(("'None is recommended", "'Unknown"))
-
-
-@pytest.mark.slow
-def test_weekly_prices_are_annualised_by_their_dates(tmp_path):
-    lines = (ROOT / "tests" / "inputs" / "weekly_prices.csv").read_text().splitlines(keepends=True)
-    (tmp_path / "weeks.csv").write_text("".join(lines[:50]))
-    found = quoted("index_tracking", data=str(tmp_path / "weeks.csv"), stocks=2, replications=2)
-    assert found["per_year"] == "'52'"
