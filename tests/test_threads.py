@@ -48,14 +48,14 @@ def test_only_a_large_fit_has_blas_threads(two_allowed, monkeypatch, call, large
 
 
 def test_the_folds_of_a_small_fit_still_get_the_threads(two_allowed):
-    with threads.blas_threads_for(1):
+    with threads.blas_threads_for(X):
         assert threads_of_folds() == {(False, 1)}
 
 
 def test_a_limit_of_one_and_a_study_keep_the_folds_in_one_thread(two_allowed):
-    with threadpool_limits(1), threads.blas_threads_for(1):
+    with threadpool_limits(1), threads.blas_threads_for(X):
         assert threads_of_folds() == {(True, 1)}
-    with threads.one_thread(), threads.blas_threads_for(1):
+    with threads.one_thread(), threads.blas_threads_for(X):
         assert threads_of_folds() == {(True, 1)}
 
 

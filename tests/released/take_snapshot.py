@@ -1,4 +1,4 @@
-"""Take the snapshot of a release: `python tests/released/take_snapshot.py COMMIT`.
+"""Take the snapshot of a release: in `tests`, run `python -m released.take_snapshot COMMIT`.
 
 Run it with that release installed. It writes COMMIT.json, the interface, and COMMIT.tar.xz, which
 holds one of each kind of file that users keep.
@@ -13,8 +13,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import nbformat
-from interface import interface
 from nbgrader.api import Gradebook
+from released.interface import interface
 from sklearn.base import BaseEstimator, is_classifier
 from tfre_core.claims import Estimate
 from tfre_core.cli import main

@@ -12,12 +12,12 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
 from .._support import require
-from .._support.arrays import one_per_row, read_features, read_groups, read_response, read_weights
+from .._support.arrays import one_per_row
 from .._support.filling import typical_row
 from .._types import Floats, Ints
 from ..estimators.base import LinearModel
 from ..estimators.folds import Folds, make_folds
-from ..estimators.problem import Problem
+from ..estimators.problem import Problem, read_problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +30,11 @@ class Observations:
     @classmethod
     def of(cls, X: Any, y: Any, weights: Any, groups: Any, time: Any) -> "Observations":
         """Check what a user gives."""
-        features = read_features(X, keep_sparse=True, gaps=not sparse.issparse(X))
-        n = features.shape[0]
-        response = read_response(y, n)
-        v = read_weights(weights, n)
-        problem = Problem.of(features, response, v, read_groups(groups, n), X)
+        problem = read_problem(X, y, weights, groups, gaps=not sparse.issparse(X))
         if time is not None:
-            time = pd.factorize(one_per_row("time", time, n)[problem.kept], sort=True)[0]
+            time = pd.factorize(
+                one_per_row("time", time, problem.kept.size)[problem.kept], sort=True
+            )[0]
         return cls(problem, time)
 
     def subset(self, rows: Ints) -> "Observations":

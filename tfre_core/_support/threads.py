@@ -58,9 +58,12 @@ class _OneBlasThread:
 _one_blas_thread = _OneBlasThread()
 
 
-def blas_threads_for(size: int) -> AbstractContextManager[None]:
+def blas_threads_for(X: Any) -> AbstractContextManager[None]:
     """Return a context in which BLAS has threads only if X has so many entries that they pay."""
-    return nullcontext() if size >= LARGE else _one_blas_thread
+    size = getattr(X, "size", None)  # X is as the user gave it, and a list counts as small
+    if isinstance(size, int) and size >= LARGE:
+        return nullcontext()
+    return _one_blas_thread
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._support import require
 from .._support.arrays import read_features, read_response
+from .._support.threads import blas_threads_for
 from .._types import Floats
 from .problem import Problem, Standardised, numbered, read_problem
 
@@ -101,10 +102,11 @@ class LinearModel(BaseEstimator):
         -------
         self
         """
-        data = self._read(X, y, sample_weight, groups)
-        shortfall = self._fit(data)
-        self._report(shortfall)
-        self._caution(data)
+        with blas_threads_for(X):
+            data = self._read(X, y, sample_weight, groups)
+            shortfall = self._fit(data)
+            self._report(shortfall)
+            self._caution(data)
         return self
 
     def _store(self, data: Standardised, coef: Floats, intercept: float) -> None:

@@ -11,6 +11,7 @@ from sklearn.base import is_classifier
 from sklearn.exceptions import ConvergenceWarning
 
 from .._support import require
+from .._support.threads import blas_threads_for
 from .._types import Floats
 from .base import LinearModel, warn, warn_of_end
 from .folds import make_folds
@@ -145,12 +146,13 @@ class PathModel(LinearModel):
         -------
         Path
         """
-        data = self._read(X, y, sample_weight)
-        model, *others = self._candidates()
-        if others and self._shape:
-            raise ValueError(f"A path needs a single {self._shape[0]}, not a list of them.")
-        grid = make_grid(model._method(), data, self.alphas if alphas is None else alphas)
-        fits = model._solve(data, grid)
+        with blas_threads_for(X):
+            data = self._read(X, y, sample_weight)
+            model, *others = self._candidates()
+            if others and self._shape:
+                raise ValueError(f"A path needs a single {self._shape[0]}, not a list of them.")
+            grid = make_grid(model._method(), data, self.alphas if alphas is None else alphas)
+            fits = model._solve(data, grid)
         self._report(fits.gaps.max())
         return as_path(data, grid, fits, self._convex)
 

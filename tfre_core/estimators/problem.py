@@ -129,10 +129,11 @@ def read_problem(
     groups: Any = None,
     *,
     keep_sparse: bool = True,
+    gaps: bool = False,
     read_y: Callable[[Any, Floats], Floats] | None = None,
 ) -> Problem:
     """Check what a user passes. ``read_y`` takes y and the weights, if y is not any numbers."""
-    features = read_features(X, keep_sparse)
+    features = read_features(X, keep_sparse, gaps)
     n = features.shape[0]
     v = read_weights(sample_weight, n)
     labels = read_groups(groups, n)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import require
+from .._support.threads import blas_threads_for
 from .._types import Floats
 from ..solvers.redistribution import minimum_norm, solve_grid
 from .base import Regressor
@@ -175,13 +176,16 @@ class RedistributedElasticNet(Regressor):
 
         If ``l1_ratio`` is not one number, cross-validation chooses it first.
         """
-        data = self._read(X, y, sample_weight, groups)
-        ratios = _grid("l1_ratio", self.l1_ratio, _L1_RATIOS)
-        grid = _THRESHOLDS.copy() if alphas is None else require.nonnegative_list("alphas", alphas)
-        require.number("alphas", float(grid.max()), at_least=0, at_most=1)
-        if ratios.size > 1:
-            i, _ = self._select(self._cross_validate(data, ratios, grid))
-            ratios = ratios[[i]]
-        scaled_coefs, _ = self._solve(data, ratios, grid)
+        with blas_threads_for(X):
+            data = self._read(X, y, sample_weight, groups)
+            ratios = _grid("l1_ratio", self.l1_ratio, _L1_RATIOS)
+            grid = (
+                _THRESHOLDS.copy() if alphas is None else require.nonnegative_list("alphas", alphas)
+            )
+            require.number("alphas", float(grid.max()), at_least=0, at_most=1)
+            if ratios.size > 1:
+                i, _ = self._select(self._cross_validate(data, ratios, grid))
+                ratios = ratios[[i]]
+            scaled_coefs, _ = self._solve(data, ratios, grid)
         coefs, intercepts = data.to_user_units(scaled_coefs[0], np.zeros(1))
         return Path(grid, coefs, intercepts, None, data.names, data.scales)

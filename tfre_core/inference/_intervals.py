@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from .._support import require
 from .._support.suggest import nearest, some
+from .._support.threads import blas_threads_for
 from .._terminal import terminal
 from .._types import Floats
 from ..estimators.problem import read_problem
@@ -86,17 +87,18 @@ def rank_intervals(
         raise ValueError(f"Intervals need at least {_FEWEST} rows, and a response that varies.")
     unit = typical_deviation(data.y, data.weights)
     response = (_spread_ties(data.y, rng) - np.median(data.y)) / unit
-    controls = Controls(dense(data.X), response, rng)
-    share = flattening(controls)
-    rows = []
-    for j in tqdm(wanted, "intervals", file=terminal(), leave=False, disable=None, delay=2):
-        direction = controls.direction(j)
-        if direction is None:
-            rows.append([np.nan, -np.inf, np.inf, 1.0])
-        else:
-            estimate, low, high, p_value = invert(controls, j, direction, level, share)
-            in_units = np.array([estimate, low, high]) * unit / data.scales[j]
-            rows.append([*in_units, p_value])
+    with blas_threads_for(X):
+        controls = Controls(dense(data.X), response, rng)
+        share = flattening(controls)
+        rows = []
+        for j in tqdm(wanted, "intervals", file=terminal(), leave=False, disable=None, delay=2):
+            direction = controls.direction(j)
+            if direction is None:
+                rows.append([np.nan, -np.inf, np.inf, 1.0])
+            else:
+                estimate, low, high, p_value = invert(controls, j, direction, level, share)
+                in_units = np.array([estimate, low, high]) * unit / data.scales[j]
+                rows.append([*in_units, p_value])
     index = pd.Index([names[j] for j in wanted], name="feature")
     found = pd.DataFrame(rows, index, ["estimate", "low", "high", "p_value"], float)
     lost = found["estimate"].isna()
