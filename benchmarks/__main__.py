@@ -19,6 +19,7 @@ from . import (
     sparse,
     startup,
     summary,
+    threads,
     tuned,
 )
 from .peers.environment import PeerError
@@ -36,6 +37,7 @@ SUITES: dict[str, Callable[[], str]] = {
     "sparse": sparse.run,
     "concave": concave.run,
     "methods": methods.run,
+    "threads": threads.run,
     "startup": startup.run,
 }
 

@@ -126,7 +126,7 @@ def test_an_old_courses_hidden_checks_leave_the_students_names_alone(stored, rel
     level.source = level.source.replace("0.9)", "0.45 * cases)")
     assert "0.45" in level.source
     with zipfile.ZipFile("download.zip", "w") as archive:
-        archive.writestr("doejane_1_2_tfre.ipynb", nbformat.writes(notebook))
+        archive.writestr("doejane_1_3_tfre.ipynb", nbformat.writes(notebook))
     assert main(["coursework", "collect", "course", "download.zip"]) == 0
     assert main(["coursework", "grade", "course"]) == 0
     assert pd.read_csv("course/grades.csv")["score"].max() == MARKS[release]
