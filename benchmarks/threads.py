@@ -50,7 +50,9 @@ def _multiples(n: int, p: int) -> list[str]:
                 fits += 1
             return (time.perf_counter() - start) / fits
 
-    one, default, always = [], [], []
+    one = []
+    default = []
+    always = []
     for _ in range(TURNS):
         always.append(mean_time(os.cpu_count(), 0))
         time.sleep(SECONDS)  # idle BLAS threads spin for a while before they sleep

@@ -79,3 +79,11 @@ def installed(tmp_path_factory):
 
     run.folder = home / "installed"
     return run
+
+
+@pytest.fixture
+def quick_jupyter(tmp_path_factory, monkeypatch):
+    """Spare Jupyter's own programs the import that `import_jsonschema` spares ours."""
+    folder = tmp_path_factory.mktemp("hiding")
+    (folder / "rfc3987_syntax.py").write_text("raise ImportError\n")
+    monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)

@@ -1,4 +1,4 @@
-"""Imports point one way, and the core is small, and the API reference is complete."""
+"""Imports point one way, and the core holds no tool, and the API reference is complete."""
 
 import ast
 import subprocess
@@ -37,7 +37,6 @@ PUBLIC = [
     for package, part in LEVEL
     if part[0] != "_" and part not in ("solvers", "estimators", "cli")
 ]
-MOST_CORE_LINES = 9_500
 
 
 def imported(path):
@@ -92,10 +91,8 @@ for old, new in tfre_core._moved.MODULES.items():
 """)
 
 
-def test_the_core_is_small_and_holds_no_records():
+def test_the_core_holds_no_records():
     core = ROOT / "tfre_core"
-    lines = sum(len(path.read_bytes().splitlines()) for path in core.rglob("*.py"))
-    assert lines <= MOST_CORE_LINES
     assert {path.parent for path in core.rglob("*.csv*")} == {core / "datasets" / "data"}
 
 

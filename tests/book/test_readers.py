@@ -143,6 +143,7 @@ def test_only_an_untouched_notebook_is_replaced(tmp_path, monkeypatch, capsys):
     assert main(["notebooks", "--out", str(out / "damaged.ipynb")]) == 2
 
 
+@pytest.mark.usefixtures("quick_jupyter")
 def test_one_reads_and_moves_in_jupyterlab(folder, tmp_path, browser, monkeypatch):
     (work := tmp_path / "work").mkdir()
     shutil.copy(folder / "ao.ipynb", work)

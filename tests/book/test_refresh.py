@@ -7,7 +7,7 @@ from scratch_book import code, make_book, nbval, snapshot
 
 from tfre_tools.cli import main
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("quick_jupyter")]
 
 CELLS = [
     code("print('error', flush=True)\nprint(0.25)"),

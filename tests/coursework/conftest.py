@@ -1,4 +1,3 @@
-import os
 import shutil
 
 import pytest
@@ -13,11 +12,3 @@ def released(tmp_path_factory):
 @pytest.fixture
 def course(released, tmp_path):
     return shutil.copytree(released, tmp_path / "course")
-
-
-@pytest.fixture
-def quick_jupyter(tmp_path_factory, monkeypatch):
-    """Spare Jupyter's own programs the import that `import_jsonschema` spares ours."""
-    folder = tmp_path_factory.mktemp("hiding")
-    (folder / "rfc3987_syntax.py").write_text("raise ImportError\n")
-    monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)

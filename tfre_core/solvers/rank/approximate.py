@@ -15,7 +15,7 @@ from .. import lasso
 from ..centred import Matrix
 from ..cholesky import Factor
 from ..columns import products
-from ..compiled import kernel
+from ..compiled import interpret_as, kernel
 from ..coordinate import Penalty, pulls
 from ..indexing import assign
 from ..results import Stop
@@ -58,6 +58,20 @@ class Splitting(NamedTuple):
 
 
 @kernel
+def cut_deviations(y: Floats, g: Floats, v: Floats, centre: float, limit: float) -> float:
+    """Return the weighted sum of the distances of y − g from a centre, each cut to a limit."""
+    total = 0.0
+    for i in range(y.size):
+        total += v[i] * min(abs(y[i] - g[i] - centre), limit)
+    return total
+
+
+@interpret_as(cut_deviations)
+def _cut_deviations(y: Floats, g: Floats, v: Floats, centre: float, limit: float) -> float:
+    return v.dot(np.minimum(np.abs(y - g - centre), limit))
+
+
+@kernel
 def centre_and_scale(splitting: Splitting) -> tuple[float, float]:
     """Return a median of y − g, and its mean deviation with the far ones cut short."""
     y, g, _, rows = splitting
@@ -71,10 +85,7 @@ def centre_and_scale(splitting: Splitting) -> tuple[float, float]:
     centre = y[order[k]] - g[order[k]]
     scale = 1.0
     for _ in range(3):
-        total = 0.0
-        for i in range(n):
-            total += v[i] * min(abs(y[i] - g[i] - centre), FAR * scale)
-        scale = max(total / n, LEAST_SCALE)
+        scale = max(cut_deviations(y, g, v, centre, FAR * scale) / n, LEAST_SCALE)
     return centre, scale
 
 
