@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from sklearn.base import clone
 
-from tfre_core import MSP, TFRE, AORegressor, Bridge, RankLasso, ShootingLasso
+from tfre_core import MSP, TFRE, AORegressor, Bridge, RankLasso, ShootingLasso, Tuning
 from tfre_core.baselines import SCAD, AdaptiveLasso, ElasticNet
 from tfre_core.datasets import Design, load_prostate, load_tecator
 from tfre_core.estimators import tuning as tuning_module
+from tfre_core.estimators.scorers import Scorer
+from tfre_core.estimators.tuning import by_score
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -91,3 +93,19 @@ def test_a_fit_that_is_in_effect_unpenalised_is_one_too(alphas, scale):
 def test_an_end_of_the_users_list_of_etas_warns(etas, end):
     with pytest.warns(UserWarning, match=f"{end} level.*eta_list"):
         TFRE(eta_list=etas, const_hbic=1).fit(*draw(100, 40, [2, 1]))
+
+
+@pytest.mark.parametrize(("fall", "end"), [(0.0, None), (0.01, "lowest")])
+def test_a_chance_dip_at_the_end_of_a_flat_jagged_curve_is_no_warning(fall, end):
+    class Dipping(Scorer):
+        """Each batch of levels ends in a rise and a new least score."""
+
+        def add(self, alphas):
+            self._record(alphas, np.zeros(1))
+            scores = 1 - (fall + 1e-9) * np.linspace(0, 1, 150)[: self.alphas.size]
+            scores[-2] += 0.005
+            return Tuning("cv", self.alphas, scores, None, scores.size - 1)
+
+    model = RankLasso()
+    choice = by_score(Dipping(model._method(), model._read(*load_prostate(), None), "cv"), 50)
+    assert (choice.alphas.size, choice.end) == (150, end)

@@ -67,6 +67,13 @@ def dips_near_end(tuning: Tuning) -> bool:
     return near and scores[-2 * tenth] > (1 + _CLEAR_FALL) * scores.min()
 
 
+def fell_over(tuning: Tuning, count: int) -> bool:
+    """Return whether the last ``count`` levels lowered the least error noticeably."""
+    least = tuning.scores.min()
+    least_before = tuning.scores[: tuning.scores.size - count].min()
+    return bool(least_before - least > _GAIN_OVER_LAST * least)
+
+
 def still_falls(tuning: Tuning, n: float) -> bool:
     """Return whether a level below the last of two or more could lower the error noticeably.
 

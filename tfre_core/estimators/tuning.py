@@ -11,7 +11,7 @@ from .._support import require
 from .._types import Floats, Ints
 from .method import Method
 from .problem import Standardised
-from .rules import Tuning, dips_near_end, first_minimum, has_turned, still_falls
+from .rules import Tuning, dips_near_end, fell_over, first_minimum, has_turned, still_falls
 from .scorers import CrossValidation, Scorer
 
 _EXTENSIONS = 4  # how often a grid of our own may grow downwards, each time by half its length
@@ -64,9 +64,12 @@ def by_score(scorer: Scorer, alphas: int | ArrayLike) -> Choice:
     for _ in range(_EXTENSIONS):
         may_fall = choice.end == "lowest" or (scorer.method.jagged and dips_near_end(tuning))
         if not may_fall:
-            break
+            return choice
         tuning = scorer.add(tuning.alphas[-1] * steps)
         choice = _choice(scorer, tuning)
+    # A jagged curve can dip at its last level by chance, long after it has ceased to fall.
+    if scorer.method.jagged and choice.end == "lowest" and not fell_over(tuning, steps.size):
+        return choice._replace(end=None)
     return choice
 
 
