@@ -60,11 +60,14 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# pip would compile the modules on one core. A few are templates, and do not compile.
 # The import builds matplotlib's font cache, whose notice would otherwise land in a chapter.
 $(VENV)/.installed: pyproject.toml constraints.txt
 	@test -x $(BIN)/pip || $(PYTHON) -c "$(NEW_ENOUGH)"
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --disable-pip-version-check -c constraints.txt -e ".[book,dev]"
+	$(BIN)/python -m pip install --disable-pip-version-check --no-compile \
+		-c constraints.txt -e ".[book,dev]"
+	$(BIN)/python -m compileall -qq -j 0 -x "/tests?/" $(VENV)/lib || true
 	$(BIN)/python -c "import matplotlib.font_manager"
 	touch $@
 

@@ -65,6 +65,11 @@ def installed(tmp_path_factory):
     home = tmp_path_factory.mktemp("wheel")
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(home), versions=["standard"])
     zipfile.ZipFile(wheel).extractall(home / "installed")
+    # The solvers are the same, so their compiled code need not be made a second time.
+    for file in (ROOT / "tfre_core").rglob("*.nb[ic]"):
+        copy = home / "installed" / file.relative_to(ROOT)
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copy(file, copy)
     program = (
         "import sys, tfre_tools.cli as cli; assert 'installed' in cli.__file__; "
         "sys.exit(cli.main())"

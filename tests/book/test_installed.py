@@ -23,7 +23,8 @@ def tfre(installed, tmp_path):
 def test_a_table_is_fitted_and_compared_in_an_empty_folder(tfre, tmp_path):
     features, response = load_prostate()
     features.assign(y=response).to_csv(tmp_path / "t.csv", index=False)
-    fitted = tfre("fit t.csv --response y --method lasso --json", TFRE_COMPILE="")
+    first_time = {"TFRE_COMPILE": "", "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    fitted = tfre("fit t.csv --response y --method lasso --json", **first_time)
     assert json.loads(fitted.stdout)["p"] == 8
     assert "compiling" not in fitted.stderr
     tfre(

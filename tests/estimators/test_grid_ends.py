@@ -102,7 +102,7 @@ def test_a_chance_dip_at_the_end_of_a_flat_jagged_curve_is_no_warning(fall, end)
 
         def add(self, alphas):
             self._record(alphas, np.zeros(1))
-            scores = 1 - (fall + 1e-9) * np.linspace(0, 1, 150)[: self.alphas.size]
+            scores = 1 - (fall + 1e-6) * np.linspace(0, 1, 150)[: self.alphas.size]
             scores[-2] += 0.005
             return Tuning("cv", self.alphas, scores, None, scores.size - 1)
 

@@ -28,7 +28,9 @@ _busy = threading.Lock()  # held by the one caller that may start threads
 
 @cache
 def _libraries() -> list[Any]:
-    return ThreadpoolController().select(user_api="blas").lib_controllers
+    """Return the BLAS libraries that can use threads. Some packages bring one that cannot."""
+    found = ThreadpoolController().select(user_api="blas").lib_controllers
+    return [each for each in found if getattr(each, "threading_layer", None) != "disabled"]
 
 
 class _OneBlasThread:
