@@ -45,16 +45,19 @@ class _OneBlasThread:
         with self._lock:
             if self._users == 0:
                 self.usual = [library.get_num_threads() for library in _libraries()]
-                for library in _libraries():
-                    library.set_num_threads(1)
+                self._set_threads([1] * len(self.usual))
             self._users += 1
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
             self._users -= 1
             if self._users == 0:
-                for library, count in zip(_libraries(), self.usual, strict=True):
-                    library.set_num_threads(count)
+                self._set_threads(self.usual)
+
+    def _set_threads(self, counts: list[int]) -> None:
+        if max(self.usual, default=1) > 1:
+            for library, count in zip(_libraries(), counts, strict=True):
+                library.set_num_threads(count)
 
 
 _one_blas_thread = _OneBlasThread()

@@ -61,11 +61,12 @@ def _standardise_dense(
     means, deviations = columns.moments(X, v)
     in_range = (deviations > SMALLEST) & (deviations < LARGEST)
     plain = in_range & (deviations > DROWNED * np.abs(means))
-    if not plain.all():
-        for j in np.flatnonzero(~plain):
-            means[j], deviations[j] = mean_and_deviation(X[:, j], v)
-        if not scale:
-            _refuse_extreme(deviations, places)
+    if centre and scale and plain.all():  # the usual case
+        return columns.rescaled(X, means, deviations), means, deviations
+    for j in np.flatnonzero(~plain):
+        means[j], deviations[j] = mean_and_deviation(X[:, j], v)
+    if not (scale or plain.all()):
+        _refuse_extreme(deviations, places)
     offsets = means if centre else np.zeros(p)
     scales = np.ones(p)
     if scale:

@@ -169,7 +169,7 @@ def _without_copies(beta: Floats, G: Floats, factor: Factor, positive: bool) -> 
     """
     support = factor.support[: factor.size[0]]
     pivots = factor.R.diagonal()[: support.size] ** 2
-    copies = pivots < 10 * PIVOT_FLOOR * G[support, support]
+    copies = pivots < 10 * PIVOT_FLOOR * G.diagonal()[support]
     if not copies.any():
         return beta
     keep = support[~copies]
