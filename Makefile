@@ -23,8 +23,10 @@ unexport MPLBACKEND
 install: $(READY)
 
 # `make book PDF=yes` also sets the PDF from the same run, and needs TeX.
-BUILD = TFRE_STUDIES="$(STUDIES)" $(BIN)/tfre build $(if $(PDF),--pdf) \
-	&& mkdir -p "$(STUDIES)" && touch $(BUILT)
+# The date is taken first, so that a source that is edited meanwhile counts as newer.
+BUILD = mkdir -p "$(STUDIES)" && touch $(BUILT).begun \
+	&& TFRE_STUDIES="$(STUDIES)" $(BIN)/tfre build $(if $(PDF),--pdf) \
+	&& mv $(BUILT).begun $(BUILT)
 
 book: $(READY)
 	$(BUILD)

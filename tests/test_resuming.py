@@ -143,6 +143,7 @@ def test_the_code_under_a_cache_counts():
         ("tfre_core/datasets/data/prostate.csv", True),
         ("tfre_tools/studies/_runner.py", True),
         ("tfre_tools/tables/_numbers.py", True),
+        ("tfre_tools/rivals.py", True),
         ("tfre_tools/plots/__init__.py", False),
         ("tfre_tools/cli/fit.py", False),
     ],
@@ -151,7 +152,12 @@ def test_a_study_depends_on_the_core_and_on_the_tools_it_uses(tmp_path, monkeypa
     def key():
         digests.of_core.cache_clear()
         digests.of_tools.cache_clear()
-        return fingerprint(lambda rng: read_table("t.csv", "y"))
+        return fingerprint(lambda rng: read_table("t.csv", "y"), imports_in_its_body)
+
+    def imports_in_its_body(sample):
+        from tfre_tools.rivals import splitting_intervals
+
+        return splitting_intervals(sample.X, sample.y, [0])
 
     for name, package in (("_CORE", "tfre_core"), ("_TOOLS", "tfre_tools")):
         shutil.copytree(ROOT / package, tmp_path / package, ignore=lambda *_: ["__pycache__"])

@@ -40,13 +40,16 @@ class _Thread(threading.local):
 _thread = _Thread()
 
 
-@cache
 def _edition() -> str:
     """Return a digest of all the solvers' code, and of the versions that compile it."""
     digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:12]
+
+
+# Taken at once: if a file were edited later, the old code in memory would be cached as the new.
+_EDITION = _edition()
 
 
 class Kernel:
@@ -111,7 +114,7 @@ class Kernel:
         """
         own = self.py_func
         copy = FunctionType(own.__code__, own.__globals__, own.__name__, own.__defaults__)
-        copy.__qualname__ = f"{own.__name__}_{_edition()}"
+        copy.__qualname__ = f"{own.__name__}_{_EDITION}"
         try:
             return numba.njit(cache=True, **_OPTIONS)(copy)
         except RuntimeError:
@@ -138,7 +141,7 @@ def _account() -> Path | None:
         folder = numba.njit(cache=True)(kernel).stats.cache_path  # any function of this folder
     except RuntimeError:
         return None
-    return Path(str(folder), f"interpreted_{_edition()}.txt")
+    return Path(str(folder), f"interpreted_{_EDITION}.txt")
 
 
 def kernel(function: Function) -> Function:

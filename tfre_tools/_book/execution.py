@@ -70,6 +70,8 @@ def _chapter_kernel(cores: int | None, stop: threading.Event | None) -> type[Own
     """Return a manager whose kernel keeps to some cores, and is ended once `stop` is set."""
     # A chapter makes so many fits that compiling always pays.
     wanted = {"TFRE_COMPILE": "always"}
+    if os.environ.get("TFRE_STUDIES"):  # the kernel may start in a scratch folder
+        wanted["TFRE_STUDIES"] = str(Path(os.environ["TFRE_STUDIES"]).expanduser().resolve())
     if cores is not None:
         wanted["LOKY_MAX_CPU_COUNT"] = str(cores)
         wanted["OMP_NUM_THREADS"] = os.environ.get("OMP_NUM_THREADS", str(cores))

@@ -55,7 +55,7 @@ def compute(
                     raise UsageError(f"{name} takes no --{unknown[0]}.")
                 names |= recipe.parameters | running | {"data": str(data or "")}
         return names[recipe.function](count)
-    except (ValueError, ConnectionError) as error:
+    except (ValueError, ConnectionError, ImportError) as error:
         raise UsageError(f"cannot record {name}: {error}") from error
 
 

@@ -39,7 +39,10 @@ def tools_used(code: str) -> set[str]:
     names = {node.id for node in nodes if isinstance(node, ast.Name)}
     used = set()
     for node in nodes:
-        if isinstance(node, ast.ImportFrom) and str(node.module).startswith("tfre_tools"):
+        if isinstance(node, ast.Import):
+            modules = (alias.name for alias in node.names)
+            used |= {name.split(".")[1] for name in modules if name.startswith("tfre_tools.")}
+        elif isinstance(node, ast.ImportFrom) and str(node.module).startswith("tfre_tools"):
             for alias in node.names:
                 if (alias.asname or alias.name) in names:
                     used.add(f"{node.module}.{alias.name}".split(".")[1])

@@ -19,6 +19,8 @@ from tfre_tools._support import digests
 
 _INSTALLED = (sysconfig.get_path("stdlib"), *site.getsitepackages())
 
+digests.of_core()  # read now, so that a later edit on disk is not taken for the code in memory
+
 
 def fingerprint(*settings: Any) -> str:
     """Return a name that changes with the settings, and with any code that they would run."""
@@ -111,7 +113,11 @@ def _function_parts(function: FunctionType) -> list[Any]:
     closure = [cell.cell_contents for cell in function.__closure__ or ()]
     names = sorted(_names(function.__code__) & set(function.__globals__))
     used = {name: function.__globals__[name] for name in names}
-    return [function.__code__, function.__defaults__, function.__kwdefaults__, closure, used]
+    # The modules that it imports in its own body are among the names too.
+    tools = sorted(name for name in _names(function.__code__) if name.startswith("tfre_tools"))
+    imported = [_edition(name) for name in tools]
+    defaults = [function.__defaults__, function.__kwdefaults__]
+    return [function.__code__, defaults, closure, used, imported]
 
 
 def _class_parts(cls: type) -> list[Any]:
