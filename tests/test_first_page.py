@@ -29,6 +29,6 @@ def test_the_advice_names_every_estimator_with_parameters_that_it_has():
     advice = PAGE.partition("## Which estimator to take")[2]
     exported = {name: getattr(tfre_core, name) for name in tfre_core.__all__}
     calls = re.findall(r"`([\w.]+\(.*?\))`", advice)
-    named = {type(eval(call, exported | {"baselines": baselines})) for call in calls}
+    named = {type(eval(call, exported | vars(baselines))) for call in calls}
     classes = [value for value in exported.values() if isinstance(value, type)]
     assert {each for each in classes if issubclass(each, BaseEstimator)} <= named
