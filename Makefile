@@ -62,14 +62,16 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# pip would compile the modules on one core. A few are templates, and do not compile.
+# `make install UV=yes` saves a minute. It is not the default, since uv ignores pip's settings.
+PIP_INSTALL := $(BIN)/python -m pip install --disable-pip-version-check -c constraints.txt
+UV_INSTALL := $(PIP_INSTALL) uv && $(BIN)/uv pip install --python $(BIN)/python -c constraints.txt
+PACKAGES := -e ".[book,dev]"
+
 # The import builds matplotlib's font cache, whose notice would otherwise land in a chapter.
 $(VENV)/.installed: pyproject.toml constraints.txt
 	@test -x $(BIN)/pip || $(PYTHON) -c "$(NEW_ENOUGH)"
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --disable-pip-version-check --no-compile \
-		-c constraints.txt -e ".[book,dev]"
-	$(BIN)/python -m compileall -qq -j 0 -x "/tests?/" $(VENV)/lib || true
+	$(if $(UV),$(UV_INSTALL) $(PACKAGES) ||) $(PIP_INSTALL) $(PACKAGES)
 	$(BIN)/python -c "import matplotlib.font_manager"
 	touch $@
 

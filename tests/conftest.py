@@ -26,7 +26,9 @@ def browser():
         program = next(filter(None, map(shutil.which, names)), None)
         if program is None:
             pytest.skip("the browser test was skipped: there is no Chromium on the path")
-        yield playwright.chromium.launch(executable_path=program, args=["--disable-quic"])
+        yield playwright.chromium.launch(
+            executable_path=program, args=["--disable-quic", "--disable-gpu"]
+        )
 
 
 def _build_from_stored_outputs(out, *options):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 import vl_convert
 
+from tfre_tools._support.media import CHART
 from tfre_tools.plots import Slider, explore
-from tfre_tools.plots._vega import MEDIA_TYPE
 
 SLIDERS = Slider("a", -0.3, 0.3, step=0.1, start=0), Slider("b", 1, 3, step=1, start=2)
 
@@ -29,7 +29,7 @@ def test_each_position_shows_its_own_frame(shown):
     explore(hook, *SLIDERS)
     assert shown["text/plain"] == "<Figure with 21 frames>"
     assert shown["image/png"].startswith("iVBOR")
-    chart = shown[MEDIA_TYPE]
+    chart = shown[CHART]
     for a, b in itertools.product(*(slider.values for slider in SLIDERS)):
         chart["params"][0]["value"], chart["params"][1]["value"] = a, b
         picture = vl_convert.vegalite_to_svg(chart, vl_version="5.21")

@@ -9,11 +9,10 @@ import pandas as pd
 import yaml
 
 from tfre_tools._support.formatting import check_digits, fixed, unbroken
+from tfre_tools._support.media import GLUE_PREFIX
 
 __all__ = ["parsed", "quote", "table"]
 
-# MyST-NB's convention for a glued value: no front end displays a type with this prefix.
-_GLUE_PREFIX = "application/papermill.record/"
 _DEFAULT_DIGITS = 3
 
 
@@ -47,11 +46,11 @@ def quote(**values: str | int) -> None:
         _display(
             {
                 # MyST-NB evaluates this text: without the quotes, 0.50 would become 0.5.
-                _GLUE_PREFIX + "text/plain": repr(str(value)),
+                GLUE_PREFIX + "text/plain": repr(str(value)),
                 # nbval skips metadata, so it would miss two names that had been swapped.
-                _GLUE_PREFIX + "text/x-name": name,
+                GLUE_PREFIX + "text/x-name": name,
             },
-            {"scrapbook": {"name": name, "mime_prefix": _GLUE_PREFIX}},
+            {"scrapbook": {"name": name, "mime_prefix": GLUE_PREFIX}},
         )
 
 

@@ -9,7 +9,7 @@ from docutils import nodes
 from myst_nb.sphinx_ import HideCodeCellNode
 from sphinx.application import Sphinx
 
-from tfre_tools.plots._vega import MEDIA_TYPE
+from tfre_tools._support.media import CHART
 
 SETUP_TITLE = "Parameters and set-up"
 _SCRIPTS = ("vega.js", "sliders.js")
@@ -36,11 +36,11 @@ def _html(text: str) -> nodes.raw:
 
 def _set_charts_aside(app: Sphinx, name: str, source: list[str]) -> None:
     """Move each chart to its cell's metadata. MyST-NB, which cannot draw it, shows the still."""
-    if MEDIA_TYPE in source[0] and str(app.env.doc2path(name)).endswith(".ipynb"):
+    if CHART in source[0] and str(app.env.doc2path(name)).endswith(".ipynb"):
         notebook = json.loads(source[0])
         for cell in notebook["cells"]:
             for output in cell.get("outputs", []):
-                if chart := output.get("data", {}).pop(MEDIA_TYPE, None):
+                if chart := output.get("data", {}).pop(CHART, None):
                     cell["metadata"]["chart"] = chart
         source[0] = json.dumps(notebook)
 

@@ -14,8 +14,8 @@ from nbformat.sign import NotebookNotary
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from tfre_tools._book import page, prose, sources, storage
+from tfre_tools._support.media import GLUE_PREFIX
 from tfre_tools._support.saving import write_whole
-from tfre_tools.notebook import _GLUE_PREFIX
 
 FOLDER = "notebooks"  # in the site, and the name of the branch that the launch buttons open
 _KEY = "tfre_notebook"
@@ -96,7 +96,7 @@ def _code(source: NotebookNode, index: int, in_solution: bool) -> NotebookNode:
     cell.outputs = [
         output
         for output in cell.outputs
-        if not any(kind.startswith(_GLUE_PREFIX) for kind in output.get("data", {}))
+        if not any(kind.startswith(GLUE_PREFIX) for kind in output.get("data", {}))
     ]
     for output in cell.outputs:
         if alt and "image/png" in output.get("data", {}):

@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
+from tfre_tools._support.media import CHART
+
 from . import _vega
 from ._sliders import Slider
 
@@ -44,12 +46,12 @@ def explore(draw: Callable[..., object], *sliders: Slider) -> None:
     where = ", ".join(f"{slider.label}: {slider.start:g}" for slider in sliders)
     ax.set_title(f"{where}\n{ax.get_title()}")
     shown = {
-        _vega.MEDIA_TYPE: chart,
+        CHART: chart,
         "image/png": print_figure(still, "png", base64=True),
         "text/plain": f"<Figure with {count} frames>",
     }
     options = {"embed_options": {"renderer": "svg", "actions": False}}
-    display(shown, metadata={_vega.MEDIA_TYPE: options}, raw=True)
+    display(shown, metadata={CHART: options}, raw=True)
 
 
 def _draw_frames(draw: Callable[..., object], sliders: Sequence[Slider]) -> list[_vega.Frame]:

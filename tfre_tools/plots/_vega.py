@@ -13,8 +13,6 @@ from matplotlib.ticker import FixedLocator
 
 from ._sliders import Slider
 
-# JupyterLab draws this version by itself, offline, in a notebook that is trusted.
-MEDIA_TYPE = "application/vnd.vegalite.v5+json"
 _DASHES = {"-": [1, 0], "--": [6, 3], ":": [1.5, 2.5], "-.": [6, 2, 1, 2], "None": [1, 0]}
 _SHAPES = {
     "None": "stroke",
