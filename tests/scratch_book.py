@@ -12,7 +12,16 @@ from nbformat.v4 import new_markdown_cell as prose
 
 ROOT = Path(__file__).resolve().parents[1]
 
-__all__ = ["ROOT", "code", "make_book", "nbval", "needs_tex", "prose", "snapshot"]
+__all__ = [
+    "ROOT",
+    "code",
+    "interruptible_tfre",
+    "make_book",
+    "nbval",
+    "needs_tex",
+    "prose",
+    "snapshot",
+]
 
 needs_tex = pytest.mark.skipif(not shutil.which("xelatex"), reason="there is no TeX on the path")
 
@@ -36,6 +45,19 @@ def make_book(root, **chapters):
 def snapshot(folder):
     """Return the content of every file under a folder."""
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def interruptible_tfre(*arguments, before=""):
+    """Return a command line for `tfre` that Ctrl-C can stop, after running the code `before`."""
+    # A shell starts its background jobs with SIGINT ignored, and their children inherit that.
+    lines = [
+        "import signal, sys",
+        "signal.signal(signal.SIGINT, signal.default_int_handler)",
+        before,
+        "from tfre_tools.cli import main",
+        "sys.exit(main())",
+    ]
+    return [sys.executable, "-c", "\n".join(lines), *arguments]
 
 
 def nbval(path):

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
-from scratch_book import code, make_book, prose, snapshot
+from scratch_book import code, interruptible_tfre, make_book, prose, snapshot
 
 from tfre_tools.cli import main
 
@@ -227,13 +227,8 @@ def two_at_once(root, ending):
         for name, last in (("first", "time.sleep(600)"), ("second", ending), ("third", ""))
     }
     make_book(root, **chapters)
-    # A shell starts its background jobs with SIGINT ignored, and their children inherit that.
-    program = (
-        "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler); "
-        "from tfre_tools._book import building; building.cpu_count = lambda: 2; "
-        "from tfre_tools.cli import main; sys.exit(main())"
-    )
-    return [sys.executable, "-c", program, "build"]
+    two_cores = "from tfre_tools._book import building; building.cpu_count = lambda: 2"
+    return interruptible_tfre("build", before=two_cores)
 
 
 def assert_all_stopped(root):

@@ -4,12 +4,11 @@ import hashlib
 import os
 import signal
 import subprocess
-import sys
 import time
 
 import nbformat
 import pytest
-from scratch_book import code, make_book, prose, snapshot
+from scratch_book import code, interruptible_tfre, make_book, prose, snapshot
 
 from tfre_tools.cli import main
 
@@ -134,12 +133,7 @@ def test_a_run_follows_its_values_and_survives_later_failures(here, capsys):
     before = snapshot(here / "runs")
     assert main(["run", "toy", "-p", "size", "13"]) == 1
     assert "unlucky" in capsys.readouterr().err
-    # A shell starts its background jobs with SIGINT ignored, and their children inherit that.
-    program = (
-        "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler); "
-        "from tfre_tools.cli import main; sys.exit(main())"
-    )
-    command = [sys.executable, "-c", program, "run", "toy", "-p", "size", "99"]
+    command = interruptible_tfre("run", "toy", "-p", "size", "99")
     with subprocess.Popen(command, start_new_session=True) as process:
         while process.poll() is None and not (here / "started").exists():
             time.sleep(0.1)

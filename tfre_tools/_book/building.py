@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
 from joblib import cpu_count
+from nbformat import NotebookNode
 
 from tfre_tools._book import execution, readers, rendering, sources, storage, typesetting
 from tfre_tools._support.errors import BookError
@@ -33,7 +34,7 @@ def run_chapters(copy: Path) -> None:
         for report in execution.stderr_reports(chapter, notebook):
             print(f"tfre: warning: {report}", file=sys.stderr)
         storage.write(notebook, copy / chapter)
-        _check_controls(copy, chapter)
+        _check_controls(chapter, notebook)
 
     with ThreadPoolExecutor(lanes) as pool:
         try:
@@ -52,11 +53,11 @@ def _say(line: str) -> None:
 def check_stored_chapters(copy: Path) -> None:
     """Refuse stored outputs that a run would have been refused for."""
     for chapter in sources.find_chapters(copy).values():
-        _check_controls(copy, chapter)
+        _check_controls(chapter, storage.read(copy / chapter))
 
 
-def _check_controls(copy: Path, chapter: Path) -> None:
-    if faults := execution.control_reports(chapter, storage.read(copy / chapter)):
+def _check_controls(chapter: Path, notebook: NotebookNode) -> None:
+    if faults := execution.control_reports(chapter, notebook):
         raise BookError("\n\n".join(faults))
 
 
