@@ -25,7 +25,8 @@ def test_each_headline_figure_is_the_measured_one():
     tall = figure(r"simulated \| 100,000 × 200 \| ([\d.]+) s")
     sparse = figure(r"`RankLasso\(\)` \| ([\d.]+) s", block("sparse"))
     tuned = [float(r) for r in re.findall(r"\| [\d.]+ s \| \*\*([\d.]+)×", block("tuned"))]
-    compiling = max(map(float, re.findall(r"^\| `.* ([\d.]+) s \|$", block("startup"), re.M)))
+    first_fits = block("startup").partition("The very first process")[2]
+    compiling = max(map(float, re.findall(r"([\d.]+) s \|", first_fits)))
     assert len(tuned) == 6
     for words in (
         f"path is {lasso} faster",
