@@ -21,7 +21,7 @@ def test_the_objective_is_within_half_a_percent_of_the_least(p, weighted, positi
     v = 1.0 + weighted * (np.arange(40) % 5)
     v, y, w = v / v.mean(), sample.y.round(), np.arange(p) % 4 + (np.arange(p) > 0) * 0.5
     X, alphas = sample.X - v @ sample.X / 40, np.array([2, 0.3, 0.28, 0.05])
-    coefs, _ = approximate.solve_path(RankProblem(X, y, v, positive), w, alphas)
+    coefs = approximate.solve_path(RankProblem(X, y, v, positive), w, alphas).coefs
     assert not positive or coefs.min() == 0
     beta = cp.Variable(p, nonneg=positive)
     loss = weighted_loss("rank", y, X @ beta, v)
@@ -50,6 +50,25 @@ def test_the_folds_score_as_exact_fits_would(load):
     np.testing.assert_allclose(model.tuning_.scores, scores, rtol=0.03)
     assert scores[model.tuning_.index] <= 1.005 * scores.min()
     assert model.dual_gap_ <= 1e-8
+
+
+@pytest.mark.parametrize("effect", [30, 1e3, 1e6])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_folds_score_a_rare_level_with_a_huge_effect_as_exact_fits_would(effect, seed):
+    rng = np.random.default_rng(seed)
+    X = rng.standard_normal((500, 6))
+    X[:, 5] = np.isin(np.arange(500), [0, 200, 400])
+    y = X[:, 0] + effect * X[:, 5] + rng.standard_normal(500)
+    folds = list(KFold(5).split(X))
+    tuning = RankLasso("cv", alphas=20, cv=folds).fit(X, y).tuning_
+    errors = []
+    for train, test in folds:
+        path = RankLasso().path(X[train], y[train], tuning.alphas)
+        errors.append(np.abs(y[test, None] - X[test] @ path.coefs.T - path.intercepts))
+    scores = np.vstack(errors).mean(axis=0)
+    assert scores.min() < 1
+    assert tuning.scores[tuning.index] == pytest.approx(scores.min(), rel=0.03)
+    assert scores[tuning.index] <= 1.01 * scores.min()
 
 
 def test_the_size_of_a_gross_outlier_does_not_matter():

@@ -77,5 +77,9 @@ class RankLasso(RankModel):
         if self.solver != "exact" or self.incomplete:
             return self._solve(data, alphas)
         w = factors(self, data)
-        coefs, intercepts = approximate.solve_path(rank_problem(self, data), w, alphas)
+        coefs, intercepts, settled = approximate.solve_path(rank_problem(self, data), w, alphas)
+        if not settled.all():  # as when a rare column's coefficient has a long way to go
+            exact = self._solve(data, alphas[~settled])
+            coefs[~settled] = exact.coefs
+            intercepts[~settled] = exact.offsets()
         return Fits.approximate(coefs, intercepts if self.fit_intercept else None)

@@ -9,6 +9,7 @@ the loss's curvature the two make nearly a Newton step, so a level takes only a 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._types import Floats
 from .. import lasso
@@ -55,6 +56,14 @@ class Splitting(NamedTuple):
     g: Floats
     u: Floats
     rows: Rows
+
+
+class Sketch(NamedTuple):
+    """The fits at each level. One that ran out of steps has not ``settled``, and may be far off."""
+
+    coefs: Floats
+    intercepts: Floats
+    settled: NDArray[np.bool_]
 
 
 @kernel
@@ -119,8 +128,8 @@ def path(
     splitting: Splitting,
     factor: Factor,
     close: float,
-) -> tuple[Floats, Floats]:
-    """Follow α times the levels on the working columns; return β and the intercepts.
+) -> Sketch:
+    """Follow α times the levels on the working columns.
 
     A level is done when f and g differ by the share ``close`` of the residuals' scale.
     """
@@ -131,6 +140,7 @@ def path(
     m = beta.size
     coefs = np.empty((alphas.size, m))
     centres = np.empty(alphas.size)
+    settled = np.zeros(alphas.size, np.bool_)
     gram = lasso.Gram(G, np.empty(m), norms, 1.0)
     penalty = Penalty(np.empty(m), np.zeros(m), 1.0, positive)
     every = np.arange(m)
@@ -160,26 +170,25 @@ def path(
                 cost += alphas[k] * lam[j] * abs(beta[j])
             scale = max(scale, SCALE_PER_PENALTY * cost)
             if not apart > close * scale:
+                settled[k] = True
                 break
         assign(coefs[k], beta)
-    return coefs, centres
+    return Sketch(coefs, centres, settled)
 
 
-def solve_path(problem: RankProblem, w: Floats, alphas: Floats) -> tuple[Floats, Floats]:
-    """Return the coefficients and the intercepts at falling multiples α of the weights w."""
+def solve_path(problem: RankProblem, w: Floats, alphas: Floats) -> Sketch:
+    """Return the fits at falling multiples α of the weights w."""
     X, y, v, positive = problem
     centre = medians(y, v)[0]
     unit = typical_deviation(y, v) or 1.0
     y = np.clip(y - centre, -WILDEST * unit, WILDEST * unit) / unit
     rows = Rows.of(v, y.argsort())
     splitting = Splitting(y, np.zeros(y.size), tied_scores(y, rows), rows)
-    coefs, centres = _follow(X, splitting, w, alphas, positive)
-    return unit * coefs, centre + unit * centres
+    coefs, centres, settled = _follow(X, splitting, w, alphas, positive)
+    return Sketch(unit * coefs, centre + unit * centres, settled)
 
 
-def _follow(
-    X: Matrix, splitting: Splitting, w: Floats, alphas: Floats, positive: bool
-) -> tuple[Floats, Floats]:
+def _follow(X: Matrix, splitting: Splitting, w: Floats, alphas: Floats, positive: bool) -> Sketch:
     """Follow the path on a working set. A block of levels is solved again if it missed a column."""
     _, g, u, rows = splitting
     n, p = X.shape
@@ -192,6 +201,7 @@ def _follow(
         working.add(np.flatnonzero(norms))
     coefs = np.zeros((alphas.size, p))
     centres = np.zeros(alphas.size)
+    settled = np.zeros(alphas.size, bool)
     beta = np.zeros(p)
     c = n * z
     done = 0
@@ -208,7 +218,7 @@ def _follow(
         columns = Columns.of(working)
         g_before = g.copy()
         u_before = u.copy()
-        coefs[done:end, at], centres[done:end] = path(
+        coefs[done:end, at], centres[done:end], settled[done:end] = path(
             columns, bounds.on(at), alphas[done:end], beta[at], splitting, working.factor, close
         )
         if not whole:
@@ -219,4 +229,4 @@ def _follow(
         else:
             beta = coefs[end - 1]
             done = end
-    return coefs, centres
+    return Sketch(coefs, centres, settled)

@@ -139,7 +139,7 @@ class _Solver:
         at = self.working.index
         factor = self.working.factor
         splitting = approximate.Splitting(y, y - e, self.u, self.rows)
-        coefs, _ = approximate.path(
+        coefs, _, _ = approximate.path(
             self.columns, self.bounds.on(at), np.ones(1), beta[at], splitting, factor, CLOSE
         )
         beta[at] = _without_copies(coefs[0], self.columns.G, factor, self.positive)
