@@ -3,8 +3,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tfre_core import TFRE, ShootingLasso
-from tfre_core.datasets import load_prostate
+from tfre_core import TFRE, ShootingLasso, diagnose
+from tfre_core.datasets import load_classic, load_prostate
 from tfre_tools import plots
 
 
@@ -42,3 +42,15 @@ def test_hbic_curve_marks_the_choice(ax):
     assert line.get_xdata()[line.get_markevery()] == [model.eta_]
     with pytest.raises(ValueError, match="no second stage"):
         plots.hbic_curve(TFRE(second_stage="none").fit(*load_prostate()), ax)
+
+
+def test_the_outlier_map_has_every_row_under_its_kind_and_labels_the_worst(ax):
+    diagnosis = diagnose(*load_classic("hbk"))
+    plots.outlier_map(diagnosis, ax, labels=2)
+    counts = {line.get_label(): len(line.get_xdata()) for line in ax.lines}
+    assert counts == {"ordinary": 61, "good leverage": 4, "bad leverage": 10}
+    np.testing.assert_array_equal(
+        ax.lines[-1].get_xydata(), diagnosis[["distance", "residual"]][:10]
+    )
+    worst = diagnosis[["distance", "residual"]].abs().max(axis=1).nlargest(2)
+    assert [text.get_text() for text in ax.texts] == [str(row) for row in worst.index]

@@ -14,6 +14,7 @@ from ._moved import Forwarder
 if TYPE_CHECKING:
     from ._comparing.nested import Comparison as Comparison
     from ._comparing.nested import compare as compare
+    from ._diagnosis import diagnose as diagnose
     from .estimators.ao import AOClassifier as AOClassifier
     from .estimators.ao import AORegressor as AORegressor
     from .estimators.auto import AutoRegressor as AutoRegressor
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from .estimators.path import Path as Path
     from .estimators.rank_lasso import RankLasso as RankLasso
     from .estimators.redistributed import RedistributedElasticNet as RedistributedElasticNet
+    from .estimators.resistant import ResistantLasso as ResistantLasso
     from .estimators.rules import Tuning as Tuning
     from .estimators.shooting import Bridge as Bridge
     from .estimators.shooting import ShootingLasso as ShootingLasso
@@ -37,10 +39,12 @@ _HOMES = {
     "Path": "estimators.path",
     "RankLasso": "estimators.rank_lasso",
     "RedistributedElasticNet": "estimators.redistributed",
+    "ResistantLasso": "estimators.resistant",
     "TFRE": "estimators.tfre",
     "ShootingLasso": "estimators.shooting",
     "Tuning": "estimators.rules",
     "compare": "_comparing.nested",
+    "diagnose": "_diagnosis",
 }
 __all__ = list(_HOMES)
 

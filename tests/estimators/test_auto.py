@@ -32,20 +32,25 @@ def test_the_fit_is_that_of_the_method_that_it_names(law):
     X, _, rng = draw()
     y = X @ TRUTH + getattr(rng, law)(size=200)
     model = AutoRegressor().fit(X, y)
-    if model.method_ == "rank lasso":
-        same = RankLasso(model.alpha_).fit(X, y)
-    else:
-        same = ShootingLasso(model.alpha_).fit(*(np.delete(a, model.outliers_, 0) for a in (X, y)))
+    method = RankLasso if model.method_.startswith("rank lasso") else ShootingLasso
+    same = method(model.alpha_).fit(*(np.delete(a, model.outliers_, 0) for a in (X, y)))
+    assert model.method_.endswith("without outliers") == bool(model.outliers_.size)
     np.testing.assert_allclose(model.predict(X), same.predict(X), atol=1e-6)
     assert model.dual_gap_ <= 1e-8
 
 
-def test_errors_that_are_large_only_beside_the_noise_go_to_the_rank_lasso():
+def test_errors_that_are_large_only_beside_the_noise_are_set_aside_too():
     X, _, rng = draw()
     model = AutoRegressor().fit(
         X, X @ TRUTH + 0.01 * rng.standard_normal(200) + (np.arange(200) < 14)
     )
-    assert (model.method_, model.outliers_.size) == ("rank lasso", 0)
+    assert model.outliers_.tolist() == list(range(14))
+
+
+def test_heavy_tails_go_to_the_rank_lasso():
+    X, _, rng = draw(600)
+    model = AutoRegressor().fit(X, X @ TRUTH + 0.1 * rng.standard_cauchy(600))
+    assert model.method_ == "rank lasso without outliers"
 
 
 def test_an_error_in_a_row_with_a_column_of_its_own_is_caught():

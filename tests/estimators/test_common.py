@@ -17,12 +17,13 @@ from tfre_core import (
     Bridge,
     RankLasso,
     RedistributedElasticNet,
+    ResistantLasso,
     ShootingLasso,
     baselines,
 )
 
 UNIT_FREE = [ShootingLasso(), Bridge(), RankLasso(), TFRE(), RedistributedElasticNet(), MSP()]
-UNIT_FREE += [AutoRegressor()]
+UNIT_FREE += [AutoRegressor(), ResistantLasso()]
 MODELS = [*UNIT_FREE, AORegressor(), *(getattr(baselines, name)() for name in baselines.__all__)]
 # Where a whole weight is not a repeated row. In the check's data RankLasso() is empty either way.
 NOT_REPEATED = {

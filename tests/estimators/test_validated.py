@@ -33,21 +33,23 @@ def test_they_are_those_of_a_fit_to_each_folds_kept_training_rows(form, kept):
     problem = read_problem(form(X), Y, V)
     folds = five_folds(problem)
     found = cross_validate(ShootingLasso(), problem, folds, kept)
-    expected = []
+    predictions = found.predict(problem.X)
+    by_fold = []
     for train, test in folds:
         rows = train[kept[train]]
         model = ShootingLasso(found.choice.alphas[-1]).fit(X[rows], Y[rows], V[rows])
-        expected.extend(model.predict(X[test]))
-    np.testing.assert_allclose(found.predictions, expected, atol=1e-6)
+        by_fold.append(model.predict(X))
+        own = test[kept[test]]
+        np.testing.assert_allclose(predictions[own], by_fold[-1][own], atol=1e-6)
+    np.testing.assert_allclose(predictions[~kept], np.mean(by_fold, axis=0)[~kept], atol=1e-6)
 
 
 def assert_they_give_the_score(model, problem, power):
     folds = five_folds(problem)
     found = cross_validate(model, problem, folds)
-    tested = np.concatenate([test for _, test in folds])
-    losses = np.abs(problem.y[tested] - found.predictions) ** power
+    losses = np.abs(found.residuals(problem)) ** power
     curve = found.choice.tuning
-    error = np.average(losses, weights=problem.weights[tested])
+    error = np.average(losses, weights=found.test_weights(problem))
     assert error == pytest.approx(curve.scores[curve.index])
     same = clone(model).set_params(alpha="cv", cv=folds).fit(problem.X, problem.y, problem.weights)
     assert found.choice.alphas[-1] == pytest.approx(same.alpha_)

@@ -6,6 +6,7 @@ from .._moved import table_reader
 from ._published import load_published, wang_design
 from ._shipped import (
     load_arabidopsis,
+    load_classic,
     load_permeability,
     load_prostate,
     load_sp500,
@@ -24,6 +25,7 @@ __all__ = [
     "Table",
     "TableError",
     "load_arabidopsis",
+    "load_classic",
     "load_permeability",
     "load_prostate",
     "load_published",

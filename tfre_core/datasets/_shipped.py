@@ -107,6 +107,35 @@ def load_tecator() -> tuple[pd.DataFrame, pd.Series]:
     return _read_regression("tecator.csv.gz", "fat")
 
 
+def load_classic(name: str) -> tuple[pd.DataFrame, pd.Series]:
+    """Load one of three small tables on which robust regression is traditionally tried.
+
+    Parameters
+    ----------
+    name : {"hbk", "wood", "starsCYG"}
+        Its name in the R package robustbase. "hbk" is artificial, and its rows 1 to 10 are wrong.
+        In "wood", rows 4, 6, 8 and 19 were replaced by outliers. "starsCYG" has the logarithms of
+        47 stars' temperature and light; rows 11, 20, 30 and 34 are giants.
+
+    Returns
+    -------
+    X : DataFrame
+    y : Series
+        Their index counts from 1, as the literature does.
+
+    Examples
+    --------
+    >>> from tfre_core.datasets import load_classic
+    >>> X, y = load_classic("wood")
+    >>> X.shape, y.name
+    ((20, 5), 'y')
+    """
+    require.choice("name", name, ("hbk", "wood", "starsCYG"))
+    table = read_shipped(f"{name}.csv")
+    table.index += 1
+    return _as_floats(table.iloc[:, :-1]), table.iloc[:, -1]
+
+
 def load_wages() -> tuple[pd.DataFrame, pd.Series]:
     """Load the weekly wages of 2,000 men in the 1988 US Current Population Survey.
 

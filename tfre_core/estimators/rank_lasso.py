@@ -78,8 +78,11 @@ class RankLasso(RankModel):
             return self._solve(data, alphas)
         w = factors(self, data)
         coefs, intercepts, settled = approximate.solve_path(rank_problem(self, data), w, alphas)
-        if not settled.all():  # as when a rare column's coefficient has a long way to go
-            exact = self._solve(data, alphas[~settled])
-            coefs[~settled] = exact.coefs
-            intercepts[~settled] = exact.offsets()
+        # A rare column's coefficient may still have a long way to go. A fit that nearly
+        # interpolates is slow to settle too, but it is close by then, and dear to solve exactly.
+        stalled = ~settled & (np.count_nonzero(coefs, axis=1) < data.y.size / 2)
+        if stalled.any():
+            exact = self._solve(data, alphas[stalled])
+            coefs[stalled] = exact.coefs
+            intercepts[stalled] = exact.offsets()
         return Fits.approximate(coefs, intercepts if self.fit_intercept else None)

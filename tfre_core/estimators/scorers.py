@@ -1,7 +1,8 @@
 """Score the levels of a grid as it grows: by cross-validation, or by a criterion."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -55,19 +56,22 @@ class Criterion(Scorer):
         return by_criterion(self.rule, self.alphas, self._mse, self._df, data.raw.size, p)
 
 
-class _FoldFit(NamedTuple):
+class FoldFit(NamedTuple):
     """One fold's fit at one level, in the user's units, on the columns that its path used."""
 
     columns: Ints
     coef: Floats
     intercept: float
 
+    def predict(self, X: Any) -> Floats:
+        """Apply the fit to rows that have all the columns."""
+        return X[:, self.columns] @ self.coef + self.intercept
+
 
 class CrossValidation(Scorer):
     """Scores each fold's fits on the rows that it held out.
 
-    With ``keep_fits`` it can give the held-out predictions at any level afterwards. It keeps the
-    coefficients for that, whose size does not grow with the rows as the predictions' would.
+    With ``keep_fits`` it can give the folds' fits at any level afterwards.
     """
 
     def __init__(
@@ -76,9 +80,10 @@ class CrossValidation(Scorer):
         super().__init__(method, data, rule)
         self.folds = folds
         self.keep_fits = keep_fits
+        self.after_fold: Callable[[], object] = lambda: None  # to show progress
         self._weights = fold_weights(data.raw, folds)
         self._losses = np.empty((len(folds), 0))  # by fold and level
-        self._fits: list[list[_FoldFit]] = [[] for _ in folds]  # likewise
+        self._fits: list[list[FoldFit]] = [[] for _ in folds]  # likewise
 
     def add(self, alphas: Floats) -> Tuning:
         results = map_folds(partial(self._score_fold, alphas), self.data.raw, self.folds)
@@ -89,31 +94,25 @@ class CrossValidation(Scorer):
             fits.extend(more)
         return by_cross_validation(self.rule, self.alphas, self._losses, self._weights)
 
-    def predictions(self, index: int, problem: Problem, tests: list[Ints]) -> Floats:
-        """Apply each fold's fit at the level ``index`` to its entry of ``tests``, and join them.
-
-        These are rows of ``problem``, which may have more rows than were cross-validated.
-        """
-        parts = []
-        for fits, test in zip(self._fits, tests, strict=True):
-            columns, coef, intercept = fits[index]
-            parts.append(problem.X[test][:, columns] @ coef + intercept)
-        return np.concatenate(parts)
+    def fits_at(self, index: int) -> list[FoldFit]:
+        """Return each fold's fit at the level ``index``."""
+        return [fits[index] for fits in self._fits]
 
     def _score_fold(
         self, alphas: Floats, train: Problem, test: Problem
-    ) -> tuple[Floats, float, list[_FoldFit]]:
+    ) -> tuple[Floats, float, list[FoldFit]]:
         """Return the mean test loss at each level, the largest gap, and the fits to keep."""
         part = self.method.standardise(train)
         fits = self.method.sketch(part, alphas)
         predictors = part.fitted(fits.coefs, test.X) + fits.offsets()[:, None]
         losses = self.method.loss((test.y - part.y_offset) / self.unit, predictors / self.unit)
+        self.after_fold()
         return test.mean(losses), fits.gaps.max(), _compact(part, fits) if self.keep_fits else []
 
 
-def _compact(part: Standardised, fits: Fits) -> list[_FoldFit]:
+def _compact(part: Standardised, fits: Fits) -> list[FoldFit]:
     """Return the fits in a form that holds neither the fold's rows nor its unused columns."""
     columns = np.flatnonzero(fits.coefs.any(axis=0))
     coefs = fits.coefs[:, columns] / part.scales[columns]
     intercepts = part.y_offset + fits.offsets() - coefs @ part.offsets[columns]
-    return [_FoldFit(columns, coefs[k], intercepts[k]) for k in range(len(coefs))]
+    return [FoldFit(columns, coefs[k], intercepts[k]) for k in range(len(coefs))]

@@ -53,12 +53,17 @@ def make_grid(method: Method, data: Standardised, alphas: int | ArrayLike) -> Fl
     return (top or 1.0) * np.geomspace(1.0, depth, int(alphas))
 
 
-def by_score(scorer: Scorer, alphas: int | ArrayLike) -> Choice:
-    """Choose among the given levels, or on a grid of our own with that many to begin with."""
+def by_score(scorer: Scorer, alphas: int | ArrayLike, stage: int | None = None) -> Choice:
+    """Choose among the given levels, or on a grid of our own with that many to begin with.
+
+    With ``stage``, our own grid is tried so many levels at a time, and only until the error turns.
+    """
     grid = falling(make_grid(scorer.method, scorer.data, alphas))
     if not isinstance(alphas, Integral):
         return _choice(scorer, scorer.add(grid))
-    tuning = _score_in_stages(scorer, grid) if _stages_pay(scorer) else scorer.add(grid)
+    if stage is None and _stages_pay(scorer):
+        stage = _STAGE
+    tuning = scorer.add(grid) if stage is None else _score_in_stages(scorer, grid, stage)
     choice = _choice(scorer, tuning)
     steps = grid[1 : 1 + grid.size // 2] / grid[0]
     for _ in range(_EXTENSIONS):
@@ -79,11 +84,11 @@ def _stages_pay(scorer: Scorer) -> bool:
     return isinstance(scorer, CrossValidation) and sparse.issparse(X) and min(X.shape) > _LARGE
 
 
-def _score_in_stages(scorer: Scorer, grid: Floats) -> Tuning:
+def _score_in_stages(scorer: Scorer, grid: Floats, stage: int) -> Tuning:
     """Score a few levels at a time, until the error has clearly turned upwards."""
-    for start in range(0, grid.size, _STAGE):
-        tuning = scorer.add(grid[start : start + _STAGE])
-        if has_turned(tuning.scores, _STAGE):
+    for start in range(0, grid.size, stage):
+        tuning = scorer.add(grid[start : start + stage])
+        if has_turned(tuning.scores, stage):
             break
     return tuning
 

@@ -84,7 +84,8 @@ def _share_at(controls: Controls, limit: float) -> float:
             b = curve.crossing(value, curve.fitted_coef)
             if np.isfinite(b):
                 e = curve.residuals(b)
-                e -= others @ RankLasso(0).fit(others, e).coef_
+                # A fit would warn of ties in these residuals, as if they were the response's.
+                e -= others @ RankLasso().path(others, e, [0.0]).coefs[0]
                 shares.append(_statistic(e, direction, rows) / value)
     if not shares:
         return 1.0

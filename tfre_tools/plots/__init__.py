@@ -10,6 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from ._exploring import explore
+from ._outliers import outlier_map
 from ._sliders import Slider
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ __all__ = [
     "compare_methods",
     "explore",
     "hbic_curve",
+    "outlier_map",
     "plain_ticks",
     "style",
     "tuning_curve",
@@ -40,6 +42,7 @@ _SIZES_SHOWN = 8  # above an HBIC curve
 _METHODS = {
     "least squares": (_GREY, "x"),
     "auto": ("#000000", "8"),
+    "resistant": ("#009e73", "P"),
     "lasso": ("#0072b2", "o"),
     "ridge": ("#e69f00", "s"),
     "bridge": ("#009e73", "D"),
@@ -56,6 +59,7 @@ _METHODS = {
     "post-lasso": ("#6699cc", "p"),
     "square-root lasso": ("#44aa99", "s"),
     "rank scad": ("#882255", "*"),
+    "weighted wilcoxon": ("#e69f00", "v"),
     "scad": ("#cc6677", "1"),
     "mcp": ("#997700", "2"),
     "capped ℓ₁": ("#ee7733", "3"),
