@@ -16,6 +16,7 @@ _INTERCEPT = "(intercept)"
 _WIDEST_NAME = 50  # characters that the column of names may grow to
 _MOST_ROWS_NAMED = 20
 _LINE_WIDTH = 80
+_ERROR_LABEL = 17  # characters
 
 
 def describe(method: str, model: Any, table: Any) -> Result:
@@ -24,8 +25,10 @@ def describe(method: str, model: Any, table: Any) -> Result:
     n, p = table.X.shape
     choice = {}
     if method == "auto":
-        outliers = table.X.index[model.outliers_].tolist()
-        choice = {"chosen": model.method_, "reason": model.reason_, "outliers": outliers}
+        choice["chosen"] = model.method_
+    if method in ("auto", "resistant"):
+        choice["reason"] = model.reason_
+        choice["outliers"] = table.X.index[model.outliers_].tolist()
     return {
         "method": method,
         **choice,
@@ -70,7 +73,7 @@ def as_text(result: Result) -> str:
     paragraphs = [_headline(result), _coefficients(result)]
     if result.get("intervals"):
         paragraphs.append(_about_intervals(result))
-    if "chosen" in result:
+    if "reason" in result:
         paragraphs.append(_about_choice(result))
     if result.get("held_out"):
         paragraphs.append(_held_out_errors(result["held_out"]))
@@ -143,7 +146,9 @@ def _about_intervals(result: Result) -> str:
 
 
 def _about_choice(result: Result) -> str:
-    text = f"Chose the {result['chosen']}. {result['reason']}"
+    text = result["reason"]
+    if "chosen" in result:
+        text = f"Chose the {result['chosen']}. {text}"
     if result["outliers"]:
         rows = some(result["outliers"], _MOST_ROWS_NAMED).replace("'", "")
         text += f" Rows set aside: {rows}."
@@ -151,14 +156,24 @@ def _about_choice(result: Result) -> str:
 
 
 def _held_out_errors(errors: dict[str, Any]) -> str:
-    lines = [f"{'error on new rows':17}  {'squared':>12}  {'absolute':>12}"]
-    for label, prefix in (("this fit", ""), ("best constant", "baseline_")):
-        squared = errors[f"{prefix}squared"]
-        absolute = errors[f"{prefix}absolute"]
-        lines.append(f"{label:17}  {squared:12.4g}  {absolute:12.4g}")
+    lines = _error_table("error on new rows", errors, "")
+    subject = "This fit"
+    if count := errors["rows_ignored"]:
+        lines += ["", *_error_table(f"with {count:,} left out", errors, "judged_")]
+        subject = "On the other rows, this fit"
     verb = "is" if errors["found_signal"] else "is not"
-    lines.append(f"This fit {verb} clearly better than ignoring the features.")
+    lines.append(f"{subject} {verb} clearly better than ignoring the features.")
     return "\n".join(lines)
+
+
+def _error_table(title: str, errors: dict[str, Any], prefix: str) -> list[str]:
+    width = max(len(title), _ERROR_LABEL)
+    lines = [f"{title:{width}}  {'squared':>12}  {'absolute':>12}"]
+    for label, whose in (("this fit", ""), ("best constant", "baseline_")):
+        squared = errors[f"{prefix}{whose}squared"]
+        absolute = errors[f"{prefix}{whose}absolute"]
+        lines.append(f"{label:{width}}  {squared:12.4g}  {absolute:12.4g}")
+    return lines
 
 
 def _predictions(result: Result) -> str:

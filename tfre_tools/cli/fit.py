@@ -18,7 +18,9 @@ from tfre_tools.cli._fit_output import Result
 
 _METHODS = {
     "auto": "AutoRegressor",
+    "resistant": "ResistantLasso",
     "lasso": "ShootingLasso",
+    "ridge": "Bridge",
     "bridge": "Bridge",
     "ao": "AORegressor",
     "rank_lasso": "RankLasso",
@@ -35,6 +37,7 @@ _METHODS = {
     "lla": "baselines.LLA",
     "multi_step_adaptive_lasso": "baselines.MultiStepAdaptiveLasso",
 }
+_FIXED = {"ridge": {"gamma": 2}}  # the parameters that make a method of its estimator
 # The options that go to the table reader. Only the first kind also holds for a second file.
 _FORM = ("encoding", "separator", "decimal", "sheet", "header_row")
 _COLUMNS = ("missing", "missing_codes", "drop", "keep", "categorical")
@@ -60,6 +63,8 @@ def _add_fitting_arguments(parser: argparse.ArgumentParser) -> None:
     add("--predict", type=Path, metavar="FILE", help="also predict the rows of a second file")
     add("--out", type=Path, metavar="FILE", help="write to this file instead of the screen")
     add("--no-held-out", action="store_true", help="skip the cross-validation of the whole fit")
+    add("--no-diagnosis", action="store_true", help="skip the search for suspect rows")
+    add("--rows", type=Path, metavar="FILE", help="write the diagnosis of every row, as CSV")
     add("--intervals", action="store_true", help="add 95%% intervals and p-values from ranks")
     add("--weights", metavar="COLUMN", help="the rows' weights")
     add("--groups", metavar="COLUMN", help="labels of rows that must share a fold")
@@ -93,7 +98,7 @@ def _add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     estimator = _estimator(args.method, args.parameter)
-    _check_options(args)
+    _check_options(estimator, args)
     with _as_usage_errors():
         table = _read(args)
         model = _fit(estimator, table)
@@ -102,17 +107,22 @@ def run(args: argparse.Namespace) -> None:
             result |= _predict(model, table, args)
         if args.intervals:
             result |= _infer(table)
+        diagnosis = _diagnose(model, table, result.get("outliers"), args)
+    suspects = diagnosis.suspects if diagnosis else None
     if not args.no_held_out:
-        result |= _hold_out(args.method, estimator, table)
-    _write(result, args)
+        ignored = [*(suspects or []), *result.get("outliers", [])]
+        result |= _hold_out(args.method, estimator, table, ignored)
+    result["suspect_rows"] = suspects
+    _write(result, diagnosis, args)
 
 
 def _estimator(method: str, settings: list[tuple[str, str]]) -> Any:
     if method not in _METHODS:
         raise UsageError(f"there is no method {method!r}. {nearest(method, _METHODS)}")
     module, _, name = f"tfre_core.{_METHODS[method]}".rpartition(".")
-    estimator = getattr(import_module(module), name)()
-    known = estimator.get_params()
+    fixed = _FIXED.get(method, {})
+    estimator = getattr(import_module(module), name)(**fixed)
+    known = [key for key in estimator.get_params() if key not in fixed]
     for key, text in settings:
         if key not in known:
             raise UsageError(f"{method} has no parameter {key!r}. {nearest(key, known)}")
@@ -134,22 +144,36 @@ def _list_without_brackets(text: str) -> Any:
     return json.loads(f"[{text}]")
 
 
-def _check_options(args: argparse.Namespace) -> None:
+def _check_options(estimator: Any, args: argparse.Namespace) -> None:
     """Refuse what cannot work, before any time is spent on the fit."""
     if args.intervals:
         from tfre_tools.cli import _intervals
 
         _intervals.check(args)
+    inputs = [args.file, args.predict]
     if args.out:
-        _check_destination(args.out.expanduser(), [args.file, args.predict])
+        _check_destination("--out", args.out.expanduser(), inputs)
+    if args.rows:
+        if args.no_diagnosis:
+            raise UsageError("--rows writes the diagnosis, so it cannot go with --no-diagnosis.")
+        if not _is_linear(estimator):
+            raise UsageError("--rows writes the diagnosis, which a Poisson fit does not have.")
+        if args.out and args.out.expanduser().resolve() == args.rows.expanduser().resolve():
+            raise UsageError("--rows and --out name the same file. Give one another name.")
+        _check_destination("--rows", args.rows.expanduser(), inputs)
 
 
-def _check_destination(out: Path, inputs: list[Path | None]) -> None:
+def _is_linear(estimator: Any) -> bool:
+    """Say whether the response is linear in the features, as the diagnosis takes it to be."""
+    return getattr(estimator, "family", "gaussian") == "gaussian"
+
+
+def _check_destination(option: str, out: Path, inputs: list[Path | None]) -> None:
     if out.is_dir():
-        raise UsageError(f"{out} is a folder. Give --out a file's name.")
+        raise UsageError(f"{out} is a folder. Give {option} a file's name.")
     existing = [path for path in inputs if path and path.exists()]
     if out.exists() and any(out.samefile(path) for path in existing):
-        raise UsageError(f"--out would replace the data in {out}. Give it another name.")
+        raise UsageError(f"{option} would replace the data in {out}. Give it another name.")
 
 
 @contextmanager
@@ -206,10 +230,20 @@ def _infer(table: Any) -> Result:
     return found
 
 
-def _hold_out(method: str, estimator: Any, table: Any) -> Result:
+def _diagnose(model: Any, table: Any, left_out: list[int] | None, args: argparse.Namespace) -> Any:
+    if args.no_diagnosis or not _is_linear(model):
+        return None
+    from tfre_tools.cli._suspects import Diagnosis
+
+    diagnosis = Diagnosis.of(table)
+    _notify(diagnosis.notices(left_out, in_full=bool(args.rows)))
+    return diagnosis
+
+
+def _hold_out(method: str, estimator: Any, table: Any, ignored: list[int]) -> Result:
     from tfre_tools.cli._held_out import assess
 
-    errors, notes = assess(method, estimator, table)
+    errors, notes = assess(method, estimator, table, ignored)
     _notify(notes)
     return {"held_out": errors}
 
@@ -219,15 +253,18 @@ def _notify(notes: Iterable[str]) -> None:
         print(f"Note: {note}", file=sys.stderr)
 
 
-def _write(result: Result, args: argparse.Namespace) -> None:
+def _write(result: Result, diagnosis: Any, args: argparse.Namespace) -> None:
     if args.json:
         text = _fit_output.as_json(result)
     elif args.csv:
         text = _fit_output.as_csv(result)
     else:
         text = _fit_output.as_text(result)
+    files = {}
+    if args.rows:
+        files[args.rows.expanduser()] = csv_bytes(diagnosis.as_csv())
     if args.out:
-        content = csv_bytes(text) if args.csv else text.encode()
-        write_whole({args.out.expanduser(): content})
-    else:
+        files[args.out.expanduser()] = csv_bytes(text) if args.csv else text.encode()
+    write_whole(files)
+    if not args.out:
         sys.stdout.write(text)
