@@ -9,8 +9,10 @@ from .timing import best_seconds
 
 
 def run() -> str:
-    """Time both fits on each real table, as it is and with one response in twenty spoiled."""
+    """Time both fits on each table, as it is and with one response in twenty spoiled."""
     real = tables.real()
+    words = tables.words(1000, 5000, 50)
+    real[tables.label("sparse words", words[0])] = words
     AutoRegressor().fit(*next(iter(real.values())))  # warm-up
     rows = []
     for name, (X, y) in real.items():

@@ -76,6 +76,9 @@ def _other_tasks() -> str:
         row = _row("sparse", "Fit", fit)
         cost = f"{row['Time']}, in {row['Peak memory']}"
         rows.append([fit, "10,000 × 400,000, sparse", cost])
+    wide = _row("resistant", "n × p", size)
+    rows.append(["`ResistantLasso()`", size, wide["`ResistantLasso()`"]])
+    rows.append(["R's `sparseLTS`, on the same table", size, wide["`sparseLTS`"]])
     first = _row("startup", "The very first process", "`TFRE`")
     compiled = first["With `TFRE_COMPILE=always`"]
     rows.append(["A first `TFRE()`, with the imports", first["Data"], first["By default"]])
