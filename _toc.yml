@@ -13,6 +13,7 @@ parts:
   - caption: In practice
     numbered: true
     chapters:
+      - file: book/leverage
       - file: book/index_tracking
       - file: book/comparison
       - file: book/inference
@@ -39,6 +40,7 @@ parts:
       - file: book/manual/rerunning
       - file: book/manual/data_files
       - file: book/manual/fitting
+      - file: book/manual/suspects
       - file: book/manual/estimators
       - file: book/manual/studies
       - file: book/manual/teaching

@@ -40,6 +40,7 @@ SMALL = {
         "response": "sp500",
     },
     "inference": {"n": 30, "p": 15},
+    "leverage": {"n": 30, "p": 4},
     "comparison": {
         "folds": 2,
         "skip": "scad,MCP",
@@ -79,6 +80,7 @@ TRACES = {
         "basis": r"(?s)^MSP +(\S+) +(\S+) .*returns +prices\nfitted +\S+ +\1\npredicted +\S+ +\2$",
     },
     "inference": DATA,
+    "leverage": {**DATA, "n": "^n='30'", "p": "^p='4'", "replications": r" of 10$"},
     "comparison": {
         **DATA,
         "response": "^name='output'",
@@ -129,6 +131,7 @@ FIXED = {
     ],
     "msp": [],
     "index_tracking": [],
+    "leverage": ["worst_table", "worst_ratio", "notice_rate", "rows_named"],
     "inference": [
         "over_oracle",
         "split_over",

@@ -9,7 +9,7 @@ class Recipe(NamedTuple):
     The function is defined in the cells tagged ``recorded``. Its one argument cuts every design
     short after that many replications, and None leaves the run whole. ``file`` is the usual name
     of the data, if it needs any. A check reruns ``checked`` replications: all, where each design is
-    one fold or month.
+    one fold or month. ``needs_r`` says that it runs R's package robustHD.
     """
 
     chapter: str
@@ -17,6 +17,7 @@ class Recipe(NamedTuple):
     parameters: dict[str, Any]
     file: str = ""
     checked: int | None = 1
+    needs_r: bool = False
 
 
 _WHEAT = {
@@ -35,6 +36,8 @@ RECIPES = {
     ),
     "public_tables": Recipe("comparison", "run_public_tables", {}),
     "false_alarms": Recipe("comparison", "run_false_alarms", {}),
+    "leverage_tables": Recipe("leverage", "run_public_tables", {}),
+    "sparse_lts": Recipe("leverage", "run_wide", {}, needs_r=True),
     **{
         f"table_{k}": Recipe("tfre_paper", "run_chosen_table", {"paper_table": k})
         for k in ("1", "2", "3", "4", "S1", "S2", "S3", "S4", "S6")

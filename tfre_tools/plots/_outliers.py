@@ -47,7 +47,7 @@ def outlier_map(diagnosis: "pd.DataFrame", ax: Axes | None = None, *, labels: in
     ax.margins(0.1)
     ax.set_xlim(left=0)
     for axis, column in (ax.xaxis, "distance"), (ax.yaxis, "residual"):
-        steps = (1, 3) if diagnosis[column].abs().max() < 1e3 else (1,)
+        steps = (1, 2, 5) if diagnosis[column].abs().max() < 100 else (1,)
         axis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=1, subs=steps))
         axis.set_major_formatter("{x:g}")
     ax.set(xlabel="distance in X (robust sd)", ylabel="residual (robust sd)")
