@@ -1,4 +1,6 @@
-"""Intervals from least squares, which the chapter ``inference`` sets beside those from ranks."""
+"""The methods that the chapter ``inference`` sets beside the book's own."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,11 +10,22 @@ from scipy.special import stdtrit
 from tfre_core import ShootingLasso
 from tfre_core._support.arrays import read_features, read_response
 from tfre_core._types import Floats, Ints
+from tfre_tools._support import r
 
-__all__ = ["desparsified_intervals", "least_squares_intervals", "splitting_intervals"]
+__all__ = [
+    "desparsified_intervals",
+    "least_squares_intervals",
+    "mapie_intervals",
+    "splitting_intervals",
+    "stabs_selection",
+]
 
 _NORMAL_LIMIT = 1.96
 _SHARE = 0.25  # of the usual lasso level, as in the rank intervals
+_STABS = """
+fit <- stabsel(X, y, fitfun = glmnet.lasso, cutoff = 0.6, PFER = 1, papply = lapply)
+reply <- fit$selected
+"""
 
 
 def least_squares_intervals(X: ArrayLike, y: ArrayLike, columns: ArrayLike) -> pd.DataFrame:
@@ -89,6 +102,25 @@ def desparsified_intervals(X: ArrayLike, y: ArrayLike, columns: ArrayLike) -> pd
         half = _NORMAL_LIMIT * sigma * np.linalg.norm(z) / abs(z @ X[:, j])
         ends.append((estimate - half, estimate + half))
     return pd.DataFrame(ends, columns, ["low", "high"])
+
+
+def stabs_selection(X: ArrayLike, y: ArrayLike) -> Ints:
+    """Return the columns that R's package stabs selects on the lasso's path.
+
+    The threshold is 0.6, and one false selection is allowed. All else is at the package's
+    defaults. It needs R, with stabs and glmnet.
+    """
+    features = read_features(X)
+    return r.run("stabs", _STABS, features, read_response(y, len(features))).astype(int) - 1
+
+
+def mapie_intervals(estimator: Any, X: ArrayLike, y: ArrayLike, X_new: ArrayLike) -> Floats:
+    """Return 90% prediction intervals for new rows by five-fold CV+, from the package MAPIE."""
+    from mapie.regression import CrossConformalRegressor
+
+    model = CrossConformalRegressor(estimator, 0.9, method="plus", cv=5, random_state=0)
+    _, ends = model.fit_conformalize(X, y).predict_interval(X_new)
+    return np.asarray(ends[:, :, 0])
 
 
 def _unexplained(X: Floats, j: int) -> Floats:

@@ -16,7 +16,6 @@ from tfre_tools._book.recipes import RECIPES, Recipe
 from tfre_tools._support import digests
 from tfre_tools.cli import main
 from tfre_tools.studies import load_record
-from tfre_tools.trimmed import has_robusthd
 
 # One method is enough, since its answer is overruled.
 ALWAYS_SIGNAL = """
@@ -50,8 +49,8 @@ def test_every_record_has_a_recipe_and_a_manifest():
 def test_a_record_is_what_todays_code_gives(name):
     """`tfre record --check` makes the manifest current again, and so this test quick."""
     if not recording.is_current(ROOT, name):
-        if RECIPES[name].needs_r and not has_robusthd():
-            pytest.skip("R or its package robustHD is missing")
+        if rival := RECIPES[name].lacks():
+            pytest.skip(f"{rival} is missing")
         file = RECIPES[name].file
         assert recording.check(ROOT, name, restricted_file(file) if file else None) >= 1
 

@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 from sklearn.base import clone
-from sklearn.pipeline import Pipeline
-from sklearn.utils.validation import has_fit_parameter
 
 from .._support import require
 from .._support.arrays import one_per_row
 from .._support.filling import typical_row
+from .._support.fitting import fit_with, last_step
 from .._types import Floats, Ints
 from ..estimators.base import LinearModel
 from ..estimators.folds import Folds, make_folds
@@ -88,20 +87,8 @@ class Observations:
         """Return a fitted copy of an estimator, whose own folds respect the groups and times."""
         problem = self.problem
         model = clone(method)
-        last = model
-        prefix = ""
-        if isinstance(model, Pipeline):
-            name, last = model.steps[-1]
-            prefix = f"{name}__"
-        extras = {}
-        if np.ptp(problem.weights) > 0:
-            if not has_fit_parameter(last, "sample_weight"):
-                raise ValueError(f"{type(last).__name__} takes no sample_weight.")
-            extras[f"{prefix}sample_weight"] = problem.weights
-        if problem.groups is not None and has_fit_parameter(last, "groups"):
-            extras[f"{prefix}groups"] = problem.groups
-        self._set_inner_folds(last)
-        return model.fit(X, problem.y, **extras)
+        self._set_inner_folds(last_step(model))
+        return fit_with(model, X, problem.y, problem.weights, problem.groups)
 
     def _set_inner_folds(self, model: Any) -> None:
         asked = getattr(model, "cv", None)

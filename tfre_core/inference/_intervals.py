@@ -13,15 +13,16 @@ from .._support import require
 from .._support.suggest import nearest, some
 from .._support.threads import blas_threads_for
 from .._terminal import terminal
-from .._types import Floats
-from ..estimators.problem import read_problem
+from ..estimators.problem import Problem, read_problem
 from ..solvers.centred import dense
 from ..solvers.rank.outliers import typical_deviation
-from ._controls import Controls
-from ._inversion import flattening, invert
+from ._cross_fit import CrossFit
+from ._full_fit import FullFit
+from ._inversion import invert
+from ._ties import spread_ties
+from ._units import number_units
 
-_FEWEST = 10  # rows
-_MANY_TIES = 0.05  # the chance that two responses are equal
+_DIGITS = 15  # of a standardised coefficient; beyond them a perfect fit has only the search's error
 
 
 def rank_intervals(
@@ -31,36 +32,42 @@ def rank_intervals(
     *,
     level: float = 0.95,
     random_state: Any = 0,
+    groups: Any = None,
+    simultaneous: bool = False,
 ) -> pd.DataFrame:
     """Return an estimate, a confidence interval and a p-value for each feature, selected or not.
 
-    To test βⱼ = b, it correlates the ranks of the residuals at b with the part of column j that
-    the others do not explain. The interval is the values that pass. The intervals hold one at a
-    time, and approximately. They assume a linear model, and independent rows with one law of
-    noise, whose tails may be as heavy as you like.
+    This is a decorrelated score test. To test βⱼ = b, it correlates the ranks of the residuals at b
+    with the part of column j that the others do not explain. The interval is the values that pass.
+    It assumes a linear model. The noise may have any tails, and its spread may vary between rows.
+    The level is approximate: the chapter ``inference`` measures it.
 
-    With p ≤ n/2 all the other features are fitted. Otherwise only those that :class:`TFRE`
-    selects are, and coverage suffers where it misses some. In simulations at 100 × 400, 95%
-    intervals covered 0.96 with three strong features and normal noise. For true features that fell
-    to 0.86 under Cauchy noise, to 0.90 with five more weak ones, and to 0.69–0.80 with twenty. It
-    was 0.92 on 400 real markers, and 0.89 for a feature on which the noise's spread depended.
+    With p ≤ n/2 all the other features are fitted. Otherwise each row's residual comes from a
+    :class:`TFRE` fit that never saw it, so that what the fit misses widens the intervals. With
+    p ≥ n − 1, a column that is the sum of many can go unnoticed.
 
-    The level is for a feature that was named before y was seen. A null feature that a fit selected
-    looks real by the same luck, and its interval mostly misses zero: adjust the p-values for all
-    the features to judge it. With p ≥ n − 1, a column that is the sum of many can go unnoticed.
+    Every row is used. A row with a wrong feature can capture an interval: see
+    :func:`~tfre_core.diagnose`.
 
     Parameters
     ----------
     X : array-like or sparse matrix of shape (n, p)
         A sparse matrix is made dense.
     y : array-like of shape (n,)
-        If many values tie, they are first spread at random over the least gap between two
-        values, with a warning.
+        Values on a grid, such as whole numbers, are first spread at random over its step. A
+        coarse grid draws a warning.
     features : name, position or list of them, optional
         By default, all.
     level : float
         The confidence level, between 0 and 1.
     random_state : int, Generator or None
+        Seeds the folds and the spreading.
+    groups : array-like of shape (n,), optional
+        Labels of at least five independent groups. The rows of one may depend on each other.
+    simultaneous : bool
+        By default each interval holds for a feature that was named before y was seen. If true,
+        those of all p columns hold at once, by Bonferroni's correction, so you may pick features
+        after looking. The p-values stay as they are: :func:`holm` adjusts them.
 
     Returns
     -------
@@ -78,33 +85,45 @@ def rank_intervals(
     [True, False]
     """
     require.number("level", level, above=0, below=1)
+    require.flag("simultaneous", simultaneous)
     require.seed(random_state)
-    data = read_problem(X, y).standardised(centre=True, scale=True)
-    rng = require.generator(random_state)
+    data = read_problem(X, y, groups=groups).standardised(centre=True, scale=True)
+    n, p = data.X.shape
     names = data.names
     wanted = _positions(features, names)
-    if data.y.size < _FEWEST or not np.ptp(data.y):
-        raise ValueError(f"Intervals need at least {_FEWEST} rows, and a response that varies.")
+    units = number_units(data, "An interval")
+    labels = units if units.max() + 1 < n else None  # groups of one row each are no groups
+    if simultaneous:
+        level = 1 - (1 - level) / p  # Bonferroni's correction
+    rng = require.generator(random_state)
+    Z = dense(data.X)
     unit = typical_deviation(data.y, data.weights)
-    response = (_spread_ties(data.y, rng) - np.median(data.y)) / unit
+    response = (spread_ties(Z, data.y, rng) - np.median(data.y)) / unit
+    problem = Problem.of(Z, response, data.weights, labels, X)
     with blas_threads_for(X):
-        controls = Controls(dense(data.X), response, rng)
-        share = flattening(controls)
+        controls = FullFit(problem) if p <= n / 2 else CrossFit(problem, rng)
         rows = []
         for j in tqdm(wanted, "intervals", file=terminal(), leave=False, disable=None, delay=2):
-            direction = controls.direction(j)
-            if direction is None:
+            score = controls.score(j)
+            if score is None:
                 rows.append([np.nan, -np.inf, np.inf, 1.0])
             else:
-                estimate, low, high, p_value = invert(controls, j, direction, level, share)
-                in_units = np.array([estimate, low, high]) * unit / data.scales[j]
+                estimate, low, high, p_value = invert(score, Z[:, j], labels, level)
+                in_units = np.round([estimate, low, high], _DIGITS) * unit / data.scales[j]
                 rows.append([*in_units, p_value])
     index = pd.Index([names[j] for j in wanted], name="feature")
     found = pd.DataFrame(rows, index, ["estimate", "low", "high", "p_value"], float)
     lost = found["estimate"].isna()
     unbounded = np.isinf(found["high"] - found["low"])
     _warn_of(index[lost], "The data cannot separate these from other features, or from a constant")
-    _warn_of(index[unbounded & ~lost], "Too few rows bear on these features")
+    kind = "rows" if labels is None else "groups"
+    _warn_of(index[unbounded & ~lost], f"Too few {kind} bear on these features")
+    if labels is not None and labels.max() < p <= n / 2:
+        warnings.warn(
+            f"There are only {labels.max() + 1:,} groups for {p:,} features. The fit can then hide "
+            "some of the groups' own effects, and the intervals may be a little too narrow.",
+            stacklevel=2,
+        )
     return found
 
 
@@ -132,17 +151,3 @@ def _positions(features: Any, names: list[str]) -> list[int]:
         else:
             raise ValueError(f"The features' positions are 0 to {len(names) - 1}; got {feature}.")
     return positions
-
-
-def _spread_ties(y: Floats, rng: np.random.Generator) -> Floats:
-    """Tied responses make the statistic jump at zero, which would shrink an interval to a point."""
-    values, counts = np.unique(y, return_counts=True)
-    tied_pairs = counts @ (counts - 1.0)
-    if tied_pairs <= _MANY_TIES * y.size * (y.size - 1):
-        return y
-    warnings.warn(
-        f"Many responses tie, {counts.max() / y.size:.0%} of them at {values[counts.argmax()]:g}. "
-        "The intervals assume continuous noise, so they may be too narrow and too near zero.",
-        stacklevel=3,
-    )
-    return y + np.diff(values).min() * rng.uniform(-0.5, 0.5, y.size)

@@ -1,6 +1,9 @@
 """How each recorded run is made."""
 
+from importlib.util import find_spec
 from typing import Any, NamedTuple
+
+from tfre_tools._support import r
 
 
 class Recipe(NamedTuple):
@@ -9,7 +12,8 @@ class Recipe(NamedTuple):
     The function is defined in the cells tagged ``recorded``. Its one argument cuts every design
     short after that many replications, and None leaves the run whole. ``file`` is the usual name
     of the data, if it needs any. A check reruns ``checked`` replications: all, where each design is
-    one fold or month. ``needs_r`` says that it runs R's package robustHD.
+    one fold or month. ``r_packages`` and ``modules`` name the rivals that it needs, which the
+    book does not install.
     """
 
     chapter: str
@@ -17,7 +21,18 @@ class Recipe(NamedTuple):
     parameters: dict[str, Any]
     file: str = ""
     checked: int | None = 1
-    needs_r: bool = False
+    r_packages: tuple[str, ...] = ()
+    modules: tuple[str, ...] = ()
+
+    def lacks(self) -> str:
+        """Name a rival that is not installed, or return nothing."""
+        for package in self.r_packages:
+            if not r.has_package(package):
+                return f"R or its package {package}"
+        for module in self.modules:
+            if find_spec(module) is None:
+                return f"the package {module}"
+        return ""
 
 
 _WHEAT = {
@@ -37,7 +52,7 @@ RECIPES = {
     "public_tables": Recipe("comparison", "run_public_tables", {}),
     "false_alarms": Recipe("comparison", "run_false_alarms", {}),
     "leverage_tables": Recipe("leverage", "run_public_tables", {}),
-    "sparse_lts": Recipe("leverage", "run_wide", {}, needs_r=True),
+    "sparse_lts": Recipe("leverage", "run_wide", {}, r_packages=("robustHD",)),
     **{
         f"table_{k}": Recipe("tfre_paper", "run_chosen_table", {"paper_table": k})
         for k in ("1", "2", "3", "4", "S1", "S2", "S3", "S4", "S6")
@@ -49,5 +64,10 @@ RECIPES = {
     "msp_tables": Recipe("msp", "run_tables", {}),
     "coverage": Recipe("inference", "run_coverage", {}),
     "selected": Recipe("inference", "run_selected", {}),
+    "tall_coverage": Recipe("inference", "run_tall", {}),
+    "stability": Recipe("inference", "run_stability", {}),
+    "stabs": Recipe("inference", "run_stabs", {}, r_packages=("stabs", "glmnet")),
+    "prediction": Recipe("inference", "run_prediction", {}),
+    "mapie": Recipe("inference", "run_mapie", {}, modules=("mapie",)),
     "signal_level": Recipe("inference", "run_level", {}),
 }

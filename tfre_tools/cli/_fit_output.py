@@ -2,12 +2,17 @@
 
 import json
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 from tfre_core._support.suggest import some
 from tfre_tools._support.saving import csv_text
 
 Result = dict[str, Any]
+PREDICTION_LEVEL = 0.9
+# These keys follow the others in the JSON, whose order programs may rely on.
+_LATER_KEYS = ("inference_left_out", "stability", "stability_rule", "low", "high", "outside")
+_STABILITY = ("frequency", "selected")
 _INFERRED = ("estimate", "low", "high", "p_value", "p_adjusted")
 _ALL_SHOWN = 30  # features up to which the table gives every interval
 _SIGNIFICANT = 0.05  # the adjusted p-value below which it adds an unselected feature past that
@@ -43,29 +48,53 @@ def describe(method: str, model: Any, table: Any) -> Result:
     }
 
 
+def name_rows(rows: Sequence[int]) -> str:
+    """Return the words for some rows, as in "rows 9, 25"."""
+    return f"{'row' if len(rows) == 1 else 'rows'} {_numbers(rows)}"
+
+
+def _numbers(rows: Sequence[int]) -> str:
+    return some(rows, _MOST_ROWS_NAMED).replace("'", "")
+
+
 def as_json(result: Result) -> str:
     """Return everything."""
-    return json.dumps(result, indent=2) + "\n"
+    first = {key: value for key, value in result.items() if key not in _LATER_KEYS}
+    later = {key: result[key] for key in _LATER_KEYS if key in result}
+    return json.dumps(first | later, indent=2) + "\n"
 
 
 def as_csv(result: Result) -> str:
     """Return the predictions if there are any, and otherwise every coefficient."""
     if "predictions" in result:
-        predictions = zip(result["rows"], result["predictions"], strict=True)
-        return csv_text([("row", "prediction"), *predictions])
+        return csv_text([("row", "prediction", "low", "high", "outside"), *_predicted_rows(result)])
     intervals = result.get("intervals")
+    stability = result.get("stability")
     header = ["feature", "coef", "scaled_coef"]
-    intercept = [_INTERCEPT, result["intercept"], None]
     if intervals:
         header += _INFERRED
-        intercept += [None] * len(_INFERRED)
+    if stability:
+        header += _STABILITY
+    intercept = [_INTERCEPT, result["intercept"]] + [None] * (len(header) - 2)
     rows: list[list[Any]] = [header, intercept]
     for name, coef in result["coef"].items():
         row = [name, coef, result["scaled_coef"][name]]
         if intervals:
             row += [intervals[name][key] for key in _INFERRED]
+        if stability:
+            row += [stability[name][key] for key in _STABILITY]
         rows.append(row)
     return csv_text(rows)
+
+
+def _predicted_rows(result: Result) -> list[tuple[Any, ...]]:
+    """Return each new row's number, prediction and interval, and whether it is far outside."""
+    rows = result["rows"]
+    blanks = [None] * len(rows)
+    far = set(result["outside"])
+    outside = [row in far for row in rows]
+    ends = result["low"] or blanks, result["high"] or blanks
+    return list(zip(rows, result["predictions"], *ends, outside, strict=True))
 
 
 def as_text(result: Result) -> str:
@@ -73,6 +102,8 @@ def as_text(result: Result) -> str:
     paragraphs = [_headline(result), _coefficients(result)]
     if result.get("intervals"):
         paragraphs.append(_about_intervals(result))
+    if result.get("stability"):
+        paragraphs.append(_about_stability(result))
     if "reason" in result:
         paragraphs.append(_about_choice(result))
     if result.get("held_out"):
@@ -91,13 +122,18 @@ def _selected(result: Result) -> list[str]:
     return sorted(names, key=lambda name: -abs(result["scaled_coef"][name]))
 
 
-def _unselected_with_intervals(result: Result) -> list[str]:
-    """Return the unselected features that are worth a line, the least p-value first."""
+def _others_shown(result: Result) -> list[str]:
+    """Return the unselected features that are worth a line, the likeliest first."""
     intervals = result.get("intervals", {})
-    names = [name for name in intervals if result["coef"][name] == 0]
+    stability = result.get("stability", {})
+    likely = {name for name in intervals if intervals[name]["p_adjusted"] < _SIGNIFICANT}
+    likely |= {name for name in stability if stability[name]["selected"]}
+    names = [name for name in intervals or stability if result["coef"][name] == 0]
     if len(result["coef"]) > _ALL_SHOWN:
-        names = [name for name in names if intervals[name]["p_adjusted"] < _SIGNIFICANT]
-    return sorted(names, key=lambda name: intervals[name]["p_value"])
+        names = [name for name in names if name in likely]
+    if intervals:
+        return sorted(names, key=lambda name: intervals[name]["p_value"])
+    return sorted(names, key=lambda name: -stability[name]["frequency"])
 
 
 def _headline(result: Result) -> str:
@@ -110,11 +146,14 @@ def _headline(result: Result) -> str:
 
 def _coefficients(result: Result) -> str:
     intervals = result.get("intervals")
-    names = _selected(result) + _unselected_with_intervals(result)
+    stability = result.get("stability")
+    names = _selected(result) + _others_shown(result)
     width = min(max(map(len, [_INTERCEPT, *names])), _WIDEST_NAME)
     header = f"{'feature':{width}}  {'coefficient':>12}  {'standardised':>12}"
     if intervals:
         header += "".join(f"  {key:>10}" for key in _INFERRED)
+    if stability:
+        header += f"  {'frequency':>10}  stable"
     lines = [header, f"{_INTERCEPT:{width}}  {result['intercept']:12.5g}"]
     for name in names:
         coef = result["coef"][name]
@@ -122,6 +161,9 @@ def _coefficients(result: Result) -> str:
         line = f"{_printable(name):{width}}  {coef:12.5g}  {scaled:12.5g}"
         if intervals:
             line += "".join(f"  {_inferred(key, intervals[name][key]):>10}" for key in _INFERRED)
+        if stability:
+            verdict = "yes" if stability[name]["selected"] else "no"
+            line += f"  {stability[name]['frequency']:10.2f}  {verdict:>6}"
         lines.append(line)
     return "\n".join(lines)
 
@@ -142,6 +184,22 @@ def _about_intervals(result: Result) -> str:
         f"testing all {result['p']:,} features, by Holm's method. The test that no feature "
         f"matters has p = {result['signal_p_value']:.2g}."
     )
+    if result["inference_left_out"]:
+        text += f" They leave out {name_rows(result['inference_left_out'])}."
+    return textwrap.fill(text, _LINE_WIDTH)
+
+
+def _about_stability(result: Result) -> str:
+    rule = result["stability_rule"]
+    places = rule["features_per_half"]
+    stable = sum(feature["selected"] for feature in result["stability"].values())
+    text = (
+        f"Whatever the method, the rank lasso chose {places} of the features in each of 100 random "
+        "halves of the data. A feature is stable if its frequency among these choices reaches "
+        f"{rule['threshold']:.3g}: here, {stable} of {result['p']:,}. On average at most one of "
+        "them is there by chance, though a close relative of a real feature can stand in for it. "
+        "A feature that is not stable may still be real."
+    )
     return textwrap.fill(text, _LINE_WIDTH)
 
 
@@ -150,8 +208,7 @@ def _about_choice(result: Result) -> str:
     if "chosen" in result:
         text = f"Chose the {result['chosen']}. {text}"
     if result["outliers"]:
-        rows = some(result["outliers"], _MOST_ROWS_NAMED).replace("'", "")
-        text += f" Rows set aside: {rows}."
+        text += f" Rows set aside: {_numbers(result['outliers'])}."
     return textwrap.fill(text, _LINE_WIDTH)
 
 
@@ -177,10 +234,14 @@ def _error_table(title: str, errors: dict[str, Any], prefix: str) -> list[str]:
 
 
 def _predictions(result: Result) -> str:
-    lines = [f"{'row':>7}  {'prediction':>12}"]
-    for row, value in zip(result["rows"], result["predictions"], strict=True):
-        if value is None:
-            lines.append(f"{row:7}")
-        else:
-            lines.append(f"{row:7}  {value:12.6g}")
+    titles = ["prediction"] if result["low"] is None else ["prediction", "low", "high"]
+    lines = [f"{'row':>7}" + "".join(f"  {title:>12}" for title in titles)]
+    if result["low"] is not None:
+        chance = f"{PREDICTION_LEVEL:.0%}"
+        lines.insert(0, f"Of new rows like the fitted ones, about {chance} lie from low to high.")
+    for row, *values, outside in _predicted_rows(result):
+        line = f"{row:7}" + "".join(f"  {value:12.6g}" for value in values if value is not None)
+        if outside:
+            line += "  outside"
+        lines.append(line)
     return "\n".join(lines)

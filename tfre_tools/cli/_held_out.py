@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -17,10 +17,16 @@ from tfre_tools.cli._verdict import POWERS, Yardstick
 _FOLDS = 5
 
 
-def assess(
-    method: str, model: Any, table: Any, suspects: Sequence[int] = ()
-) -> tuple[dict[str, Any] | None, list[str]]:
-    """Return the held-out errors, or None if the table is too small for them, and any advice.
+class Assessment(NamedTuple):
+    """The mean errors and the rows' residuals, or None if the table is too small, and advice."""
+
+    errors: dict[str, Any] | None
+    residuals: pd.Series | None
+    notes: list[str]
+
+
+def assess(method: str, model: Any, table: Any, suspects: Sequence[int] = ()) -> Assessment:
+    """Cross-validate the whole fit.
 
     ``suspects`` are the file's numbers of the rows that have no say in the verdict.
     """
@@ -33,7 +39,8 @@ def assess(
         if failure := found.table.loc["own", "failure"]:
             raise ValueError(failure)
     except ValueError as error:
-        return None, [f"There is no held-out error, as the folds could not be fitted. {error}"]
+        note = f"There is no held-out error, as the folds could not be fitted. {error}"
+        return Assessment(None, None, [note])
     ignored = table.y.index.isin(suspects)
     yardstick = Yardstick.of(rows, found.residuals.index.to_numpy(), ignored)
     residuals = dict(found.residuals.items())
@@ -46,7 +53,8 @@ def assess(
             helps |= _helping(auto, yardstick, rows)
     # Only the lasso can have failed here, and the user did not ask for it.
     doubts = [note for note in found.notes if note.kind != FAILURE]
-    return _results(found, yardstick, helps["own"]), doubts + _advice(residuals, helps, yardstick)
+    notes = [*doubts, *_advice(residuals, helps, yardstick)]
+    return Assessment(_results(found, yardstick, helps["own"]), residuals["own"], notes)
 
 
 def _compare(methods: dict[str, Any], table: Any, rows: Observations) -> Comparison:

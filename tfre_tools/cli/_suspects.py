@@ -37,6 +37,11 @@ class Diagnosis:
         """The numbers of the rows of kind "response" or "bad leverage"."""
         return self.rows.index[self.screening.suspect].tolist()
 
+    @property
+    def bad_leverage(self) -> list[int]:
+        """The numbers of the suspect rows whose features are far out."""
+        return self.rows.index[self.rows["kind"] == "bad leverage"].tolist()
+
     def as_csv(self) -> str:
         """Return the whole table."""
         header = ["row", *self.rows.columns]

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
@@ -66,8 +67,9 @@ def _add_fitting_arguments(parser: argparse.ArgumentParser) -> None:
     add("--no-diagnosis", action="store_true", help="skip the search for suspect rows")
     add("--rows", type=Path, metavar="FILE", help="write the diagnosis of every row, as CSV")
     add("--intervals", action="store_true", help="add 95%% intervals and p-values from ranks")
+    add("--stability", action="store_true", help="add how often half of the rows find each feature")
     add("--weights", metavar="COLUMN", help="the rows' weights")
-    add("--groups", metavar="COLUMN", help="labels of rows that must share a fold")
+    add("--groups", metavar="COLUMN", help="labels of rows that depend on each other")
     add("--time", metavar="COLUMN", help="dates or numbers; folds then predict only later rows")
 
 
@@ -103,16 +105,25 @@ def run(args: argparse.Namespace) -> None:
         table = _read(args)
         model = _fit(estimator, table)
         result = _fit_output.describe(args.method, model, table)
-        if args.predict:
-            result |= _predict(model, table, args)
-        if args.intervals:
-            result |= _infer(table)
+        new = _predict(model, table, args)
+        if new:
+            result |= _told(new.points())
         diagnosis = _diagnose(model, table, result.get("outliers"), args)
+        if args.intervals or args.stability:
+            result |= _infer(table, diagnosis, args)
     suspects = diagnosis.suspects if diagnosis else None
+    doubted = [*(suspects or []), *result.get("outliers", [])]
+    residuals = None
     if not args.no_held_out:
-        ignored = [*(suspects or []), *result.get("outliers", [])]
-        result |= _hold_out(args.method, estimator, table, ignored)
+        from tfre_tools.cli._held_out import assess
+
+        result["held_out"], residuals, notes = assess(args.method, estimator, table, doubted)
+        _notify(notes)
     result["suspect_rows"] = suspects
+    if new:
+        least = -math.inf if _is_linear(model) else 0.0
+        result |= _told(new.intervals(table, residuals, least))
+        result |= _told(new.outside(table, diagnosis.bad_leverage if diagnosis else []))
     _write(result, diagnosis, args)
 
 
@@ -146,10 +157,10 @@ def _list_without_brackets(text: str) -> Any:
 
 def _check_options(estimator: Any, args: argparse.Namespace) -> None:
     """Refuse what cannot work, before any time is spent on the fit."""
-    if args.intervals:
-        from tfre_tools.cli import _intervals
+    if args.intervals or args.stability:
+        from tfre_tools.cli import _inference
 
-        _intervals.check(args)
+        _inference.check(args)
     inputs = [args.file, args.predict]
     if args.out:
         _check_destination("--out", args.out.expanduser(), inputs)
@@ -210,24 +221,18 @@ def _fit(estimator: Any, table: Any) -> Any:
     return model
 
 
-def _predict(model: Any, table: Any, args: argparse.Namespace) -> Result:
-    """Nothing in a column that the model does not use is an obstacle."""
-    selected = table.X.columns[model.get_support()]
-    new = table._read_some(args.predict, set(selected), _options(args, _FORM))
-    gaps = new[selected].isna().any(axis=1).to_numpy()
-    values = model.predict(new.fillna(0).to_numpy())
-    if gaps.any():
-        _notify([f"{gaps.sum()} rows lack a usable value, and get no prediction."])
-    predictions = [None if gap else float(value) for gap, value in zip(gaps, values, strict=True)]
-    return {"predictions": predictions, "rows": new.index.tolist()}
+def _predict(model: Any, table: Any, args: argparse.Namespace) -> Any:
+    if not args.predict:
+        return None
+    from tfre_tools.cli._predictions import Predictions
+
+    return Predictions.of(model, table, args.predict, _options(args, _FORM))
 
 
-def _infer(table: Any) -> Result:
-    from tfre_tools.cli import _intervals
+def _infer(table: Any, diagnosis: Any, args: argparse.Namespace) -> Result:
+    from tfre_tools.cli import _inference
 
-    found, notes = _intervals.compute(table)
-    _notify(notes)
-    return found
+    return _told(_inference.compute(table, diagnosis.bad_leverage if diagnosis else None, args))
 
 
 def _diagnose(model: Any, table: Any, left_out: list[int] | None, args: argparse.Namespace) -> Any:
@@ -240,12 +245,11 @@ def _diagnose(model: Any, table: Any, left_out: list[int] | None, args: argparse
     return diagnosis
 
 
-def _hold_out(method: str, estimator: Any, table: Any, ignored: list[int]) -> Result:
-    from tfre_tools.cli._held_out import assess
-
-    errors, notes = assess(method, estimator, table, ignored)
+def _told(found: tuple[Result, list[str]]) -> Result:
+    """Give the notices that came with some results, and return the results."""
+    results, notes = found
     _notify(notes)
-    return {"held_out": errors}
+    return results
 
 
 def _notify(notes: Iterable[str]) -> None:

@@ -56,13 +56,12 @@ def run(args: argparse.Namespace) -> None:
 
 def _check(root: Path, name: str, data: Path | None, **running: str) -> None:
     from tfre_tools._book import recording
-    from tfre_tools.trimmed import has_robusthd
 
     if RECIPES[name].file and data is None:
         print(f"{name}: skipped, since --data does not give {RECIPES[name].file}", flush=True)
         return
-    if RECIPES[name].needs_r and not has_robusthd():
-        print(f"{name}: skipped, since R or its package robustHD is missing", flush=True)
+    if rival := RECIPES[name].lacks():
+        print(f"{name}: skipped, since {rival} is missing", flush=True)
         return
     recording.restamp(root, name, data, **running)
     print(f"{name}: agrees with today's code", flush=True)

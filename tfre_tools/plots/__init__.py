@@ -12,6 +12,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from ._exploring import explore
 from ._outliers import outlier_map
 from ._sliders import Slider
+from ._stability import selection_frequencies
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,6 +29,7 @@ __all__ = [
     "hbic_curve",
     "outlier_map",
     "plain_ticks",
+    "selection_frequencies",
     "style",
     "tuning_curve",
     "use_style",

@@ -1,0 +1,89 @@
+"""The intervals and the stability selection of `tfre fit`."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tfre_core._comparing import repeats
+from tfre_core._comparing.observations import Observations
+from tfre_core.inference import holm, rank_intervals, signal_test, stable_features
+from tfre_tools._support.errors import UsageError
+from tfre_tools.cli._fit_output import Result, name_rows
+
+_SUBJECTS = {"intervals": "the intervals", "stability": "the frequencies"}
+_REFUSALS = {
+    "weights": "take every row to be equally precise",
+    "time": "take the rows to be independent, and would claim too much for a time series",
+}
+
+
+def check(args: Any) -> None:
+    """Refuse the options under which the results would not hold."""
+    for wanted, subject in _SUBJECTS.items():
+        for option, reason in _REFUSALS.items():
+            if getattr(args, wanted) and getattr(args, option):
+                raise UsageError(f"--{wanted} cannot go with --{option}: {subject} {reason}.")
+
+
+def compute(table: Any, bad_leverage: Sequence[int] | None, args: Any) -> tuple[Result, list[str]]:
+    """Return what was asked for as plain values, and any notices.
+
+    ``bad_leverage`` has the file's numbers of the rows to leave out, or is None with no diagnosis.
+    """
+    used = ~table.y.index.isin(bad_leverage or [])
+    X = table.X[used]
+    y = table.y[used]
+    groups = None if table.groups is None else np.asarray(table.groups)[used]
+    results: Result = {}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        if args.intervals:
+            results |= _intervals(X, y, groups)
+        if args.stability:
+            results |= _stability(X, y, groups)
+    results["inference_left_out"] = list(bad_leverage or [])
+    warned = dict.fromkeys(str(warning.message) for warning in caught)  # each once, in order
+    subject = " and ".join(text for wanted, text in _SUBJECTS.items() if getattr(args, wanted))
+    return results, [*_cautions(table, bad_leverage, subject), *warned]
+
+
+def _intervals(X: Any, y: Any, groups: Any) -> Result:
+    """None stands for what is not finite."""
+    found = rank_intervals(X, y, groups=groups)
+    found["p_adjusted"] = holm(found["p_value"])
+    intervals = {
+        name: {key: value if np.isfinite(value) else None for key, value in row.items()}
+        for name, row in found.to_dict("index").items()
+    }
+    # Shuffling would break up the groups. The least adjusted p-value tests the same hypothesis.
+    p_value = signal_test(X, y).p_value if groups is None else float(found["p_adjusted"].min())
+    return {"intervals": intervals, "signal_p_value": p_value}
+
+
+def _stability(X: Any, y: Any, groups: Any) -> Result:
+    found = stable_features(X, y, groups=groups)
+    return {"stability": found.to_dict("index"), "stability_rule": dict(found.attrs)}
+
+
+def _cautions(table: Any, bad_leverage: Sequence[int] | None, subject: str) -> list[str]:
+    opening = subject.capitalize()
+    notes = []
+    if bad_leverage is None:
+        notes.append(
+            f"There is no diagnosis, so {subject} use every row. One wrong feature can spoil them."
+        )
+    elif bad_leverage:
+        notes.append(
+            f"{opening} leave out {name_rows(bad_leverage)}, where the features are far out and "
+            "contradict the rest."
+        )
+    if table.unfilled.isna().any(axis=None):
+        notes.append(f"{opening} treat the values that were filled in as if they were measured.")
+    if table.groups is None and repeats.notice(Observations.of(table.X, table.y, None, None, None)):
+        notes.append(
+            f"If the rows that repeat are of one subject, {subject} claim too much. Name the "
+            "subjects with --groups."
+        )
+    return notes
