@@ -41,6 +41,7 @@ parts:
       - file: book/manual/data_files
       - file: book/manual/fitting
       - file: book/manual/suspects
+      - file: book/manual/uncertainty
       - file: book/manual/estimators
       - file: book/manual/studies
       - file: book/manual/teaching

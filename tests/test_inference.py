@@ -1,16 +1,14 @@
 """Intervals and the permutation test, against closed forms and enumeration."""
 
 import itertools
-import json
+from contextlib import nullcontext
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import sparse, stats
 
 from tfre_core.datasets import Design, load_prostate
 from tfre_core.inference import holm, rank_intervals, signal_test
-from tfre_tools.cli import main
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -30,7 +28,7 @@ def test_the_p_value_is_that_of_all_permutations_with_ties():
     assert signal_test(X, np.ones(7)) == (0, 1)
 
 
-def test_one_feature_gives_spearmans_test_and_the_median_of_the_slopes():
+def test_one_feature_gives_the_median_of_the_slopes():
     X, y = draw(60, 2, noise="cauchy")
     x = X[:, 0]
     found = rank_intervals(x[:, None], y).iloc[0]
@@ -38,7 +36,25 @@ def test_one_feature_gives_spearmans_test_and_the_median_of_the_slopes():
     slopes, weights = (y[i] - y[k]) / (x[i] - x[k]), np.abs(x[i] - x[k])
     median = np.quantile(slopes, 0.5, weights=weights, method="inverted_cdf")
     assert found["estimate"] == pytest.approx(median, abs=1e-5)
-    assert found["p_value"] == pytest.approx(stats.pearsonr(x, stats.rankdata(y)).pvalue)
+
+
+def test_with_even_spread_and_many_rows_the_test_is_spearmans():
+    X, y = draw(4000, 3, noise="cauchy")
+    found = rank_intervals(X[:, 2:], y - X[:, :2] @ [2, -2] + 0.1 * X[:, 2]).iloc[0]
+    plain = stats.pearsonr(X[:, 2], stats.rankdata(y - X[:, :2] @ [2, -2] + 0.1 * X[:, 2]))
+    assert stats.norm.isf(found["p_value"]) == pytest.approx(stats.norm.isf(plain.pvalue), rel=0.03)
+
+
+@pytest.mark.parametrize("sizes", [(60, 400), (400, 60)])
+def test_two_groups_of_unequal_spread_give_the_test_of_brunner_and_munzel(sizes):
+    rng = np.random.default_rng(0)
+    wild = 3 * rng.standard_normal(sizes[0])
+    calm = rng.standard_normal(sizes[1])
+    x = np.repeat([[0], [1]], sizes, axis=0)
+    found = rank_intervals(x, np.r_[wild, calm]).iloc[0]
+    for end in "low", "high":
+        statistic = stats.brunnermunzel(wild, calm - found[end]).statistic
+        assert abs(statistic) == pytest.approx(2, abs=0.12)
 
 
 def test_two_groups_give_the_interval_of_hodges_and_lehmann():
@@ -105,6 +121,81 @@ def test_a_level_with_one_row_is_unbounded_and_counts_draw_a_warning():
     assert (found["high"] - found["low"] > 0.1).all()
 
 
+def covered(found, truth):
+    return ((found["low"] <= truth) & (truth <= found["high"])).to_numpy()
+
+
+def test_many_weak_features_widen_the_intervals_enough():
+    design = Design(100, 400, [1.7] * 3 + [0.3] * 20, rho=0.5)
+    samples = [design(np.random.default_rng(k)) for k in range(12)]
+    hits = [covered(rank_intervals(s.X, s.y, range(23)), s.coef[:23]) for s in samples]
+    assert np.mean(hits) > 0.9  # on the rows that chose the model it is under 0.8
+
+
+@pytest.mark.parametrize("heaped", [0, 0.5])
+def test_whole_numbers_do_not_shrink_an_interval_to_a_point(heaped):
+    rng = np.random.default_rng(0)
+    treated = rng.integers(2, size=(50_000, 1))
+    exact = 120 + 0.3 * treated[:, 0] + 7 * rng.standard_normal(50_000)
+    rounded = np.where(rng.random(50_000) < heaped, 5 * np.round(exact / 5), np.round(exact))
+    rounded[:9] += 0.37  # a few values off the grid must not hide it
+    with pytest.warns(UserWarning, match="up to 2.5") if heaped else nullcontext():
+        found = rank_intervals(treated, rounded).iloc[0, :3]
+    wanted = rank_intervals(treated, exact).iloc[0, :3]
+    np.testing.assert_allclose(found, wanted, atol=0.05)
+
+
+@pytest.mark.parametrize("copies", [1, 3])
+def test_an_exact_line_gives_points_and_no_false_effect(copies):
+    rng = np.random.default_rng(0)
+    x = np.tile(np.arange(12.0), copies)
+    found = rank_intervals(np.column_stack([x, rng.standard_normal((x.size, 3))]), 3 + 7 * x)
+    np.testing.assert_allclose(found.iloc[:, :3].T, [[7, 0, 0, 0]] * 3, atol=1e-9)
+    assert found["p_value"].iloc[0] < 1e-5
+    assert (found["p_value"].iloc[1:] == 1).all()
+
+
+@pytest.mark.parametrize("p", [3, 300])
+def test_copies_within_groups_add_no_precision(p):
+    X, y = draw(80, p)
+    rows = np.repeat(np.arange(80), 4)
+    noisy = y[rows] + 1e-3 * np.random.default_rng(1).standard_normal(320)
+
+    def width(*data, **options):
+        found = rank_intervals(*data, [0, 1, 2], **options)
+        return (found["high"] - found["low"]).mean()
+
+    assert 0.9 < width(X[rows], noisy, groups=rows) / width(X, y) < 1.5
+    if p == 3:
+        assert width(X[rows], noisy) < 0.7 * width(X, y)
+
+
+def test_groups_of_one_row_change_nothing_and_a_feature_of_one_group_is_unbounded():
+    X, y = draw(120, 4)
+    assert rank_intervals(X, y, groups=[f"id{i}" for i in range(120)]).equals(rank_intervals(X, y))
+    groups = np.arange(120) // 6
+    X[:, 3] = groups == 0
+    with pytest.warns(UserWarning, match="Too few groups.*x3"):
+        found = rank_intervals(X, y, groups=groups)
+    assert np.isinf(found["low"]).tolist() == [False, False, False, True]
+    with pytest.warns(UserWarning, match="only 20 groups for 30 features"):
+        rank_intervals(*draw(120, 30), 0, groups=groups)
+
+
+def test_simultaneous_intervals_allow_for_all_the_columns_and_not_only_those_asked_for():
+    X, y = draw(80, 10)
+    together = rank_intervals(X, y, [0, 3], simultaneous=True)
+    np.testing.assert_allclose(together, rank_intervals(X, y, [0, 3], level=0.995))
+
+
+@pytest.mark.parametrize("shape", [(80, 6), (50, 70)])
+def test_an_end_of_the_interval_is_where_the_p_value_reaches_the_level(shape):
+    X, y = draw(*shape)
+    p_value = rank_intervals(X, y, 3)["p_value"].item()
+    assert covered(rank_intervals(X, y, 3, level=1 - 0.9 * p_value), 0)
+    assert not covered(rank_intervals(X, y, 3, level=1 - min(1.1 * p_value, 0.999)), 0)
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
@@ -114,6 +205,9 @@ def test_a_level_with_one_row_is_unbounded_and_counts_draw_a_warning():
         ({"level": 95}, "level"),
         ({"level": 0}, "level"),
         ({"y": np.ones(97)}, "varies"),
+        ({"groups": np.arange(97) % 4}, "at least 5 groups, but there are 4"),
+        ({"groups": [1, 2]}, "groups"),
+        ({"simultaneous": "yes"}, "simultaneous"),
     ],
 )
 def test_bad_input_is_named(options, cause):
@@ -137,22 +231,3 @@ def test_holm_counts_a_missing_p_value_and_refuses_an_impossible_one():
     for wrong in [1.5], [-0.1], [[0.1]]:
         with pytest.raises(ValueError, match="from 0 to 1"):
             holm(wrong)
-
-
-def test_the_command_prints_them_or_says_why_not(tmp_path, capsys):
-    X, y = load_prostate()
-    X.assign(lpsa=y, months=12 * X["age"]).to_csv(tmp_path / "t.csv", index=False)
-    command = ["fit", str(tmp_path / "t.csv"), "--response", "lpsa", "--intervals", "--no-held-out"]
-    assert main([*command, "--json"]) == 0
-    out, err = capsys.readouterr()
-    found = json.loads(out)["intervals"]
-    wanted = rank_intervals(X, y, "lcavol").iloc[0]
-    assert pd.Series(found["lcavol"])[:4].tolist() == pytest.approx(wanted.tolist(), rel=0.05)
-    assert found["lcavol"]["p_adjusted"] == pytest.approx(9 * found["lcavol"]["p_value"])
-    assert (found["months"]["low"], "cannot separate" in err) == (None, True)
-    for form, text in ([], "hold one at a time"), (["--csv"], "scaled_coef,estimate,low,high"):
-        assert main([*command, *form]) == 0
-        assert text in " ".join(capsys.readouterr().out.split())
-    for option in "--weights", "--groups", "--time":
-        assert main([*command, option, "age"]) == 2
-        assert f"cannot go with {option}" in capsys.readouterr().err

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import Floats
+from .._types import Floats, Ints
 from ..estimators.folds import make_folds, map_folds
 from ..estimators.problem import Problem
 from ..estimators.tfre import TFRE
@@ -40,12 +40,13 @@ class CrossFit:
             self.fold[test] = k
             # The intercept stays in. Each fold's own would add its error to the residuals.
             self.residuals[test] = data.y[test] - self.X[test] @ self.coefs[k]
-        # With more columns than rows every one is a combination of others, in a dense way.
+        # With more columns than different rows, every one is a combination of others, in a dense way.
         self.lost = np.zeros(p, bool)
-        if p < n - 1:
+        if p < n - 1 and p < len(np.unique(self.X, axis=0)) - 1:
             self.lost = _dependence.reproduced(self.X, _dependence.independent(self.X))
         self.dummies = _dependence.dummies(self.X)
         self.mean_squares = np.mean(self.X**2, axis=0)
+        self.effective_rows = _effective_rows(self.X, data.groups)
 
     def score(self, j: int) -> Score | None:
         """Return what tests column j, or None if other columns reproduce it."""
@@ -68,7 +69,7 @@ class CrossFit:
         z = x
         if count:
             w = np.repeat([0.0, 1.0], [len(relatives), count])
-            alpha = np.array([_SHARE * x.std() * np.sqrt(2 * np.log(p) / n)])
+            alpha = np.array([_SHARE * x.std() * np.sqrt(2 * np.log(p) / self.effective_rows[j])])
             coef = solve_path(others, x, alpha, Penalty.lasso(w), _TOL, _MAX_ITER).coefs[0]
             used = others[:, (coef != 0) | (w == 0)]
             if used.shape[1] < n - 2 and _dependence.spans(used, x):
@@ -92,7 +93,7 @@ class CrossFit:
         products = x @ X
         left = self.mean_squares  # of each column, after regression on the relatives so far
         relatives: list[int] = []
-        for df in range(n - 2, 1, -1):
+        for df in np.arange(self.effective_rows[j] - 2, 1, -1):
             if x @ x / n < _NOTHING_SQUARED:
                 break
             sizes = np.sqrt(np.where(left > _NOTHING_SQUARED, left, np.inf))
@@ -109,3 +110,21 @@ class CrossFit:
             products = products - loadings[j] * loadings
             left = left - loadings**2 / n
         return x, relatives, products
+
+
+def _effective_rows(X: Floats, groups: Ints | None) -> Floats:
+    """Return how many independent rows would give each column its chance correlations.
+
+    Columns that vary mostly between groups resemble each other by chance far more than n suggests.
+    """
+    n, p = X.shape
+    if groups is None:
+        return np.full(p, float(n))
+    sizes = np.bincount(groups)
+    totals = np.zeros((sizes.size, p))
+    np.add.at(totals, groups, X)
+    between = (1 / sizes) @ totals**2 / n  # the share of a column's variance
+    by_chance = sizes.size / n
+    intraclass = np.clip((between - by_chance) / (1 - by_chance), 0, 1)
+    companions = sizes @ sizes / n - 1  # the other rows in a typical row's group
+    return n / (1 + companions * intraclass * intraclass.mean())

@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,7 @@ writeBin(as.double(reply), file)
 """
 
 
+@cache
 def has_package(package: str) -> bool:
     """Say whether ``Rscript`` is on the path, and can load the package."""
     if shutil.which("Rscript") is None:
