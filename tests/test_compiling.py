@@ -14,6 +14,7 @@ from sklearn.base import clone
 
 import tfre_core
 from tfre_core import baselines
+from tfre_core.inference import rank_intervals
 from tfre_core.solvers import compiled, interpreting
 
 MODELS = [
@@ -34,15 +35,8 @@ MODELS = [
 ]
 
 
-@pytest.mark.filterwarnings("ignore:.*level of its grid")
-@pytest.mark.parametrize("model", MODELS, ids=str)
-@pytest.mark.parametrize("form", ["tall", "wide", "sparse and weighted"])
-def test_an_interpreted_fit_is_the_compiled_one(model, form, monkeypatch):
-    X, y = awkward_problem(0, *((40, 6) if form == "tall" else (20, 40)), "correlated")
-    data = (X, y)
-    if form == "sparse and weighted":
-        data = (sparse.csr_array(X * (X > 0)), y, 1 + np.arange(y.size) % 3)
-    expected = clone(model).fit(*data)
+def interpret_everything(monkeypatch):
+    """Return a list that gathers the kernels that are called."""
     calls = []
 
     def interpreted(kernel, *arguments):
@@ -52,11 +46,33 @@ def test_an_interpreted_fit_is_the_compiled_one(model, form, monkeypatch):
         return kernel._interpret(arguments)
 
     monkeypatch.setattr(compiled.Kernel, "__call__", interpreted)
+    return calls
+
+
+@pytest.mark.filterwarnings("ignore:.*level of its grid")
+@pytest.mark.parametrize("model", MODELS, ids=str)
+@pytest.mark.parametrize("form", ["tall", "wide", "sparse and weighted"])
+def test_an_interpreted_fit_is_the_compiled_one(model, form, monkeypatch):
+    X, y = awkward_problem(0, *((40, 6) if form == "tall" else (20, 40)), "correlated")
+    data = (X, y)
+    if form == "sparse and weighted":
+        data = (sparse.csr_array(X * (X > 0)), y, 1 + np.arange(y.size) % 3)
+    expected = clone(model).fit(*data)
+    calls = interpret_everything(monkeypatch)
     found = clone(model).fit(*data)
     assert calls
     assert found.alpha_ == pytest.approx(expected.alpha_, rel=1e-9)
     np.testing.assert_array_equal(found.get_support(), expected.get_support())
     np.testing.assert_allclose(found.coef_, expected.coef_, atol=1e-7)
+
+
+@pytest.mark.parametrize("shape", [(40, 6), (16, 20)])
+def test_interpreted_intervals_are_the_compiled_ones(shape, monkeypatch):
+    X, y = awkward_problem(0, *shape, "correlated")
+    expected = rank_intervals(X, y, [0, 1])
+    calls = interpret_everything(monkeypatch)
+    np.testing.assert_allclose(rank_intervals(X, y, [0, 1]), expected, rtol=1e-4, atol=1e-6)
+    assert calls
 
 
 SMALL = (np.zeros(10), (1.0, np.zeros(interpreting.LARGEST)))

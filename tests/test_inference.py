@@ -65,6 +65,7 @@ def test_two_groups_give_the_interval_of_hodges_and_lehmann():
     found = rank_intervals(np.repeat([[0], [1]], [80, 70], axis=0), np.r_[a, b]).iloc[0]
     wanted = np.median(differences), differences[k], differences[-k]
     assert found[:3].tolist() == pytest.approx(wanted, abs=0.005)
+    assert found["estimate"] == pytest.approx(wanted[0], abs=1e-6)
 
 
 @pytest.mark.parametrize("shape", [(80, 6), (50, 70)])
@@ -143,6 +144,14 @@ def test_whole_numbers_do_not_shrink_an_interval_to_a_point(heaped):
         found = rank_intervals(treated, rounded).iloc[0, :3]
     wanted = rank_intervals(treated, exact).iloc[0, :3]
     np.testing.assert_allclose(found, wanted, atol=0.05)
+
+
+@pytest.mark.filterwarnings("ignore:Many responses tie")
+def test_a_floor_and_a_ceiling_are_no_grid():
+    X, _ = draw(1000, 2)
+    y = 50 + 25 * X[:, 0] + X[:, 1] + 2 * np.random.default_rng(1).standard_normal(1000)
+    found, wanted = (rank_intervals(X, values, 1).iloc[0, :3] for values in (y.clip(0, 100), y))
+    np.testing.assert_allclose(found, wanted, atol=0.1)
 
 
 @pytest.mark.parametrize("copies", [1, 3])

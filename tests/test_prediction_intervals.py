@@ -96,6 +96,7 @@ def test_it_follows_scikit_learn():
     [
         (8, {}, {}, "at least 9 held-out rows, but there are 8"),
         (60, {}, {"groups": np.arange(60) % 6}, "at least 9 held-out groups, but there are 6"),
+        (40, {}, {"groups": np.repeat(range(10), [2, 6] * 5)}, "are 10, so unequal .* as 8.0"),
         (60, {"level": 90}, {}, "level"),
         (60, {"cv": 1}, {}, "cv"),
         (60, {"estimator": KNeighborsRegressor()}, {"sample_weight": range(60)}, "sample_weight"),

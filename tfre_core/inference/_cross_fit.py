@@ -40,7 +40,7 @@ class CrossFit:
             self.fold[test] = k
             # The intercept stays in. Each fold's own would add its error to the residuals.
             self.residuals[test] = data.y[test] - self.X[test] @ self.coefs[k]
-        # With more columns than different rows, every one is a combination of others, in a dense way.
+        # With more columns than different rows, every one is a dense combination of others.
         self.lost = np.zeros(p, bool)
         if p < n - 1 and p < len(np.unique(self.X, axis=0)) - 1:
             self.lost = _dependence.reproduced(self.X, _dependence.independent(self.X))

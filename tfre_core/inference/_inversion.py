@@ -12,6 +12,7 @@ from ..solvers.rank.score import Curve, crossing, statistic
 from ._variance import Sandwich
 
 _TIED = 1e-4  # residuals that are closer than this many typical deviations count as equal
+_NEAR_ZERO = 1e-9  # a statistic that is beyond rounding, and below any step of the curve
 _LEAST_SCALE = 1e-12  # of the residuals
 
 
@@ -47,10 +48,11 @@ def invert(
 ) -> tuple[float, float, float, float]:
     """Return the estimate, the ends of the interval and the p-value."""
     curve = curve_of(score.residuals, score.x, score.z, score.degrees_of_freedom)
-    middle = crossing(curve, 0.0, 0.0)  # the curve measures βⱼ from score.coef
+    # The curve measures βⱼ from score.coef. For a dummy it may be zero along a whole stretch.
+    middle = (crossing(curve, _NEAR_ZERO, 0.0) + crossing(curve, -_NEAR_ZERO, 0.0)) / 2
     estimate = score.coef + middle
     sandwich = Sandwich(score.z, score.basis, groups)
-    if sandwich.too_few_groups or np.isinf(middle):
+    if sandwich.too_few_groups or not np.isfinite(middle):
         return estimate, -np.inf, np.inf, 1.0
     ratio = sandwich.ratio(curve.e - middle * curve.x, _TIED * _scale(curve.e))
     curve = curve._replace(ratio=ratio)

@@ -38,10 +38,11 @@ def calibrate(predicted: Floats, errors: Floats, v: Floats, groups: Any, level: 
     if share > 1 + _ROUNDING:
         needed = int(np.ceil(level / (1 - level) - _ROUNDING))
         kind = "rows" if groups is None else "groups"
-        uneven = "" if np.isclose(units, round(units)) else ", allowing for their unequal weights"
+        count = v.size if groups is None else len(set(groups))
+        uneven = "" if np.isclose(units, count) else f", so unequal that they count as {units:.1f}"
         raise ValueError(
             f"Prediction intervals at the level {level:g} need at least {needed:,} held-out "
-            f"{kind}, but there are {int(units + _ROUNDING):,}{uneven}."
+            f"{kind}, but there are {count:,}{uneven}."
         )
     sizes = np.abs(errors)
     shape = _typical_size(predicted, sizes, v)

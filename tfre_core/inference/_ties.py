@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from .._types import Floats
+from .._types import Floats, Ints
 from ._dependence import spans
 
 _MANY_TIES = 0.05  # the chance that two responses are equal, from which the user is warned
@@ -26,9 +26,7 @@ def spread_ties(X: Floats, y: Floats, rng: np.random.Generator) -> Floats:
         return y
     if p <= n / 2 and spans(X, (y - y.mean()) / y.std()):  # there is no noise to spread
         return y
-    common = values[counts >= _COMMON * counts.max()]
-    on_grid = common if counts.max() >= _HEAP and common.size > 1 else values
-    step = np.diff(on_grid).min()
+    step = _grid_step(values, counts)
     if chance > _MANY_TIES:
         warnings.warn(
             f"Many responses tie, {counts.max() / n:.0%} of them at {values[counts.argmax()]:g}, "
@@ -37,3 +35,13 @@ def spread_ties(X: Floats, y: Floats, rng: np.random.Generator) -> Floats:
             stacklevel=3,
         )
     return y + step * rng.uniform(-0.5, 0.5, n)
+
+
+def _grid_step(values: Floats, counts: Ints) -> float:
+    """Return the least gap between the common values if they form a grid, or else between any.
+
+    A floor and a ceiling are common values too, but they are only two, and hold few of the rows.
+    """
+    common = counts >= _COMMON * counts.max()
+    is_grid = counts.max() >= _HEAP and common.sum() > 2 and counts[common].sum() > counts.sum() / 2
+    return float(np.diff(values[common] if is_grid else values).min())

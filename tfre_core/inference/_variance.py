@@ -40,6 +40,8 @@ class Sandwich:
             self.inflation = _inflation(_group_leverage(z, basis, groups)) ** 2
             self.trust = 1.0
             self.noisiness = 1 / max(effective - 1, 1)
+            if basis.shape[1] < masses.size:  # the fit leaves the groups some freedom of their own
+                self.noisiness = max(_RANK_NOISE * self.noisiness, 1 / (masses.size - 1))
 
     def ratio(self, e: Floats, tolerance: float) -> float:
         """Return the estimate from the residuals e, of which those within the tolerance tie."""
