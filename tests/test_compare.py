@@ -182,7 +182,7 @@ def test_notes_are_strings_whose_kinds_survive_a_copy():
 def test_the_command_keeps_quiet_about_a_failure_of_its_yardstick(monkeypatch):
     monkeypatch.setattr(_held_out, "ShootingLasso", lambda alphas: ShootingLasso(-1))
     table = SimpleNamespace(unfilled=X, y=Y, weights=None, groups=None, time=None)
-    errors, notes = _held_out.assess("plain", LinearRegression(), table)
+    errors, _, notes = _held_out.assess("plain", LinearRegression(), table)
     assert (errors["found_signal"], notes) == (True, [])
 
 

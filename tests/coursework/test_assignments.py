@@ -31,8 +31,8 @@ SLIPS = [
     ),
     (
         "shooting",
-        "s.X.T @ s.X / n, s.X.T @ s.y / n",
-        "s.X.T @ s.X, s.X.T @ s.y",
+        "s.X.T @ s.X / n\n        z = s.X.T @ s.y / n",
+        "s.X.T @ s.X\n        z = s.X.T @ s.y",
         "experiment-problem number",
     ),
     ("shooting", "errors.mean(", "errors.sum(", "experiment-visible experiment-means number"),
