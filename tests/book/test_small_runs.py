@@ -141,6 +141,7 @@ FIXED = {
         "uneven",
         "extra_width",
         "largest_loss",
+        "picked",
         "power",
         "untouched",
         "lowest",
