@@ -29,8 +29,8 @@ needs_tex = pytest.mark.skipif(not shutil.which("xelatex"), reason="there is no 
 def make_book(root, **chapters):
     """Write a book whose chapters are the given lists of cells."""
     shutil.copytree(ROOT / "book" / "_static", root / "book" / "_static")
-    for name in ("_config.yml", "book/scorecard.md"):
-        shutil.copy(ROOT / name, root / name)
+    shutil.copy(ROOT / "_config.yml", root)
+    (root / "book" / "scorecard.md").write_text("# Scorecard\n\n```{scorecard}\n```\n")
     (root / "book" / "intro.md").write_text("# Front matter\n\nSee {doc}`scorecard`.\n")
     (root / "book" / "references.bib").write_text("")
     entries = "".join(f"  - file: book/{name}\n" for name in [*chapters, "scorecard"])

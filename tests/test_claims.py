@@ -182,3 +182,68 @@ def test_a_control_is_judged_by_the_same_rule_and_shown(value, controls, shown, 
 def test_wrong_controls_are_refused(controls, message):
     with pytest.raises(TypeError, match=message):
         CLAIM.judge(gap=0.0, wins=1.0).against(**controls)
+
+
+LOW = Estimate(0.5, 0.1)
+NEAR = Estimate(1.1, 0.1)
+HIGH = Estimate(2.0, 0.1)
+RANGED = Claim("T", source="S", says="W", rules={"x": Rule("X", at_most=1, over_range=True)})
+
+
+@pytest.mark.parametrize(
+    ("values", "verdict", "own_control"),
+    [
+        ([LOW, LOW], "reproduced", False),
+        ([HIGH, HIGH], "not reproduced", False),
+        ([NEAR, NEAR], "undecided", False),
+        ([LOW, NEAR], "undecided", True),
+        ([NEAR, HIGH], "undecided", True),
+        ([LOW, NEAR, HIGH], "partly reproduced", True),
+    ],
+)
+def test_a_range_is_judged_case_by_case(values, verdict, own_control):
+    judged = RANGED.judge(x=dict(enumerate(values))).against()
+    assert judged.verdict == verdict
+    (found,) = judged._repr_mimebundle_()[1][RECORD_KEY]["checks"]
+    assert found["control_holds"] == own_control
+    assert len(found["cases"]) == len(values)
+
+
+def test_the_card_says_where_in_a_range_the_rule_is_met():
+    cases = {"p = 5": LOW, "p = 50": {"a": LOW, "b": NEAR}, "p = 500": HIGH}
+    lines = repr(RANGED.judge(x=cases)).splitlines()
+    assert lines[2:] == [
+        "  X: 3 cases: 1 met, 1 undecided, 1 not met (rule: at most 1; met in part)",
+        "    Met. p = 5: 0.500 ± 0.100",
+        "    Undecided. p = 50: 1.100 ± 0.100 [b]",
+        "    Not met. p = 500: 2.000 ± 0.100",
+    ]
+
+
+def test_a_range_that_agrees_throughout_shows_its_closest_case_and_needs_a_control():
+    judged = RANGED.judge(x={"a": Estimate(3, 0.1), "b": HIGH})
+    assert "2.000 ± 0.100 [b], the closest of 2 cases" in repr(judged)
+    assert "does not come out the other way" in repr(judged)
+    assert "other way" not in repr(judged.against(x={"Less noise": LOW}))
+    assert "other way" not in repr(judged.against(x={"Less noise": {"a": LOW, "b": HIGH}}))
+    assert "other way" in repr(judged.against(x={"More noise": HIGH}))
+
+
+@pytest.mark.parametrize(
+    ("interval", "bounds", "measured", "outcome"),
+    [
+        ((2.5, 9), {"at_most": 2}, "3.0 (2.5 to 9.0)", "not met"),
+        ((1.5, 4), {"at_most": 2}, "3.0 (1.5 to 4.0)", "undecided"),
+        ((2.5, 9), {"at_least": 2}, "3.0 (2.5 to 9.0)", "met"),
+        ((2.5, 9), {"at_least": 2, "at_most": 8}, "3.0 (2.5 to 9.0)", "undecided"),
+        ((2.01, 9), {"at_most": 2}, "3.00 (2.01 to 9.00)", "not met"),
+    ],
+)
+def test_an_interval_takes_the_place_of_two_errors(interval, bounds, measured, outcome):
+    found = check(Estimate(3, 2, interval=interval), digits=1, **bounds)
+    assert (found["measured"], found["outcome"]) == (measured, outcome)
+
+
+def test_a_range_within_a_tolerance_names_no_case():
+    found = check({"a": 1e-12, "b": 1e-15}, at_most=1e-8, over_range=True)
+    assert found["measured"] == "below 1e-08 in all 2 cases"

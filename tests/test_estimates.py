@@ -71,3 +71,27 @@ def test_too_little_to_measure_a_spread_gives_an_infinite_error():
 def test_mistakes_are_named(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+@pytest.mark.parametrize("block", [1, 5])
+def test_a_percentile_interval_covers_a_skewed_median_and_leans_its_way(block):
+    def median(values):
+        return np.sort(values)[9]
+
+    rng = np.random.default_rng(0)
+    found = []
+    for _ in range(100):
+        # Each value shares its draws with its neighbours in a block. The true median is 1.
+        sums = np.convolve(rng.normal(size=18 + block), np.ones(block), "valid")
+        values = np.exp(sums / np.sqrt(block))
+        found.append(Estimate.bootstrap(median, values, block=block, percentile=True))
+    low, high = np.transpose([estimate.interval for estimate in found])
+    middle = np.array([estimate.value for estimate in found])
+    assert np.mean((low <= 1) & (high >= 1)) >= 0.85
+    assert np.median(high - middle) > np.median(middle - low)
+
+
+def test_an_interval_is_shown_and_checked():
+    assert f"{Estimate(3, 1, interval=(2.5, 9)):.1f}" == "3.0 (2.5 to 9.0)"
+    with pytest.raises(ValueError, match="low to high"):
+        Estimate(3, 1, interval=(9, 2.5))

@@ -9,7 +9,7 @@ import pytest
 from tfre_core import TFRE
 from tfre_core.datasets import Design, load_sp500
 from tfre_tools.tables import read_prices
-from tfre_tools.tracking import periods_per_year, tfre_of_size
+from tfre_tools.tracking import adjust_for_splits, infer_splits, periods_per_year, tfre_of_size
 
 
 def test_weekly_prices_are_annualised_by_their_dates():
@@ -56,3 +56,46 @@ def test_a_size_out_of_reach_gives_the_nearest(sample):
     assert tfre_of_size(sample.X[:, :3], sample.y, 10).get_support().all()
     with pytest.raises(ValueError, match="size must"):
         tfre_of_size(sample.X, sample.y, 0)
+
+
+@pytest.fixture
+def market():
+    """Sound prices of an index and six stocks, with a day on which all fall by a tenth."""
+    rng = np.random.default_rng(0)
+    common = rng.normal(0, 0.01, (100, 1))
+    common[30] = -0.1
+    returns = common + np.column_stack([np.zeros(100), rng.normal(0, 0.01, (100, 6))])
+    days = pd.bdate_range("2020-01-01", periods=100)
+    return pd.DataFrame(50 * np.cumprod(1 + returns, axis=0), days, ["index", *"ABCDEF"])
+
+
+def after_falls(prices, falls):
+    changed = prices.copy()
+    for day, stock, ratio in falls:
+        changed.loc[prices.index[day] :, stock] /= ratio
+    return changed
+
+
+def test_splits_are_found_and_the_sound_prices_come_back(market):
+    splits = [(10, "A", 2), (20, "B", 0.125), (30, "C", 3), (40, "A", 1.5), (99, "D", 10)]
+    raw = after_falls(market, splits)
+    found = infer_splits(raw)
+    expected = [[market.index[day], stock, ratio] for day, stock, ratio in splits]
+    assert found[["date", "stock", "shares"]].to_numpy().tolist() == expected
+    pd.testing.assert_frame_equal(adjust_for_splits(raw, found), market)
+
+
+@pytest.mark.parametrize("fall", [1, 1.25, 1.5, 1.75, 2.4, 0.67])
+def test_a_real_move_in_adjusted_prices_is_left_alone(market, fall):
+    raw = after_falls(market, [(50, "E", fall)])
+    found = infer_splits(raw)
+    assert found.empty
+    pd.testing.assert_frame_equal(adjust_for_splits(raw, found), raw)
+
+
+def test_the_shipped_prices_keep_their_crashes_and_lose_their_splits():
+    prices = load_sp500()
+    returns = adjust_for_splits(prices, infer_splits(prices)).pct_change()
+    assert returns.loc["2007-11-12", "ETFC"] < -0.5
+    assert returns["NVDA"].abs().max() < 0.2
+    assert returns.columns[(returns < -0.35).any()].tolist() == ["DUK", "ETFC"]

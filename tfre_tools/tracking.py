@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from tfre_core import TFRE
 from tfre_core._support import require
 
-__all__ = ["periods_per_year", "tfre_of_size"]
+__all__ = ["adjust_for_splits", "infer_splits", "periods_per_year", "tfre_of_size"]
 
 _TRADING_DAYS = 252
 _CALENDAR_DAYS = 365.25
@@ -15,6 +15,11 @@ _WEEKEND_SHARE = 0.2  # of the dates, above which the market trades at weekends 
 _LOWEST_LEVEL = 0.01
 _HIGHEST_LEVEL = 1.5  # above any gradient of the rank loss on standardised columns
 _BISECTIONS = 14
+_WHOLE_SPLITS = np.concatenate([np.arange(2, 11), 1 / np.arange(2, 11)])  # new shares for one old
+_THREE_FOR_TWO = 1.5
+# How far the stock's own move on the day may leave a ratio from that of a split, as a share of it.
+_NEAR_WHOLE = 0.06
+_NEAR_THREE_FOR_TWO = 0.04
 
 
 def periods_per_year(dates: ArrayLike) -> int:
@@ -43,6 +48,64 @@ def periods_per_year(dates: ArrayLike) -> int:
     if gap == 1 and not trades_at_weekends:
         return _TRADING_DAYS
     return round(_CALENDAR_DAYS / gap)
+
+
+def infer_splits(prices: pd.DataFrame) -> pd.DataFrame:
+    """Return the days on which a stock seems to have split, judged by its price alone.
+
+    The day's fall is the earlier price over the later one, with the index's own move taken out. It
+    is taken for a split if it is within 6% of a whole number from 2 to 10, or of one over such a
+    number. A fall by a third may well be real. So one within 4% of 3/2 counts only if such falls
+    are fewer than the whole-number splits, which show that the prices have not been adjusted.
+
+    A crash to half the price passes for a split. Smaller splits and spin-offs are missed.
+
+    Parameters
+    ----------
+    prices : DataFrame
+        As :func:`~tfre_tools.tables.read_prices` gives it, with the index first.
+
+    Returns
+    -------
+    DataFrame
+        A row for each split, by date: its ``date``, the ``stock``, the ``fall`` that was seen, and
+        the number of new ``shares`` for each old one.
+
+    Examples
+    --------
+    >>> from tfre_core.datasets import load_sp500
+    >>> infer_splits(load_sp500()).query("stock == 'NVDA'")["shares"].tolist()
+    [2.0, 1.5]
+    """
+    falls = (prices.shift() / prices).iloc[1:]
+    own = falls.iloc[:, 1:].div(falls.iloc[:, 0], axis=0)
+    days = own.rename_axis(index="date", columns="stock").stack().rename("fall").reset_index()
+    fall = days["fall"].to_numpy()
+    shares = np.ones(fall.size)
+    for ratio in _WHOLE_SPLITS:
+        nearer = np.abs(fall / ratio - 1) < np.abs(fall / shares - 1)
+        shares[nearer & (np.abs(fall / ratio - 1) <= _NEAR_WHOLE)] = ratio
+    by_a_third = np.abs(fall / _THREE_FOR_TWO - 1) <= _NEAR_THREE_FOR_TWO
+    if by_a_third.sum() < np.sum(shares != 1):
+        shares[by_a_third] = _THREE_FOR_TWO
+    return days.assign(shares=shares)[shares != 1].reset_index(drop=True)
+
+
+def adjust_for_splits(prices: pd.DataFrame, splits: pd.DataFrame) -> pd.DataFrame:
+    """Return what one share of the first day was worth on each day, with all that it split into.
+
+    No price depends on a later split, and the stock's own move on the day of a split stays.
+
+    Parameters
+    ----------
+    prices : DataFrame
+    splits : DataFrame
+        With the columns ``date``, ``stock`` and ``shares``, as from :func:`infer_splits`.
+    """
+    adjusted = prices.astype(float)
+    for date, stock, shares in zip(splits["date"], splits["stock"], splits["shares"], strict=True):
+        adjusted.loc[adjusted.index >= date, stock] *= shares
+    return adjusted
 
 
 def tfre_of_size(X: ArrayLike, y: ArrayLike, size: int) -> TFRE:

@@ -130,10 +130,9 @@ def test_a_solution_folds_its_code(built):
 def test_the_scorecard_gathers_every_verdict_and_links_to_its_card(built):
     scorecard = page(built, "book/scorecard.html")
     assert "2 claims tested: 1 reproduced, 1 partly reproduced, 0 not reproduced." in scorecard.text
-    assert [h.text.rstrip("#") for h in scorecard.select("article h2")] == [
-        "About first",
-        "About second",
-    ]
+    headings = scorecard.select(".scorecard-source > p > strong")
+    assert [heading.text for heading in headings] == ["About first.", "About second."]
+    assert "1 partly reproduced" in scorecard.select(".scorecard-source summary")[1].text
     _, second = rows = scorecard.select("table.scorecard tbody tr")
     for text in ("A <paper>", "Gap: below 1e-06", "Wins: 0.50", "partly reproduced"):
         assert text in second.text
@@ -196,6 +195,22 @@ def test_the_scorecard_shows_errors_controls_and_caveats(tmp_path):
     assert "0 not reproduced, 1 undecided." in scorecard.text
     for text in ("Wins: 0.91 ± 0.02", "Control. A coin: 0.50 ± 0.02 (not met)", "Caveat: A guess."):
         assert text.replace(" ± ", "\xa0±\xa0") in scorecard.select_one("table.scorecard").text
+
+
+def test_the_scorecard_sets_a_sources_sentences_above_its_folded_evidence(tmp_path, capsys):
+    root = make_book(tmp_path / "book", sound=[code(CONTROLLED.format(0.5))])
+    entry = "# Scorecard\n\n```{scorecard-totals}\n```\n\n"
+    entry += "```{scorecard} NAME\n:source: A paper\nIt holds.\n```\n"
+    with chdir(root):
+        (root / "book" / "scorecard.md").write_text(entry.replace("NAME", "sound"))
+        assert main(["build", "--out", str(tmp_path / "site")]) == 0
+        (root / "book" / "scorecard.md").write_text(entry.replace("NAME", "absent"))
+        assert main(["build", "--out", str(tmp_path / "other")]) == 1
+    assert "no chapter called absent" in capsys.readouterr().err
+    scorecard = page({"site": tmp_path / "site"}, "book/scorecard.html")
+    assert "1 claim tested" in scorecard.text
+    assert scorecard.select_one(".scorecard-source > p").text == "A paper. It holds."
+    assert "Wins" in scorecard.select_one(".scorecard-source details:not([open]) table").text
 
 
 def test_a_verdict_stored_without_a_control_still_opens(tmp_path):

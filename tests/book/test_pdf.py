@@ -74,7 +74,7 @@ def test_the_whole_book_has_its_pdf_and_notebooks(site_with_pdf):
     for chapter in (storage.read(ROOT / path) for path in chapters.values()):
         assert letters(chapter.cells[0].source.splitlines()[0]) in text
         for _, record in storage.verdicts(chapter):
-            assert letters(f"Claim {record['title']}") in text
+            assert letters(record["title"] + record["source"]) in text
             assert text.count(letters(record["title"])) >= 2  # the scorecard has it too
     for words in ("Errata of the sources", "Penalized regressions the bridge versus the lasso"):
         assert letters(words) in text

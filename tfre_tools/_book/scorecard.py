@@ -2,10 +2,12 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 from docutils import nodes
+from docutils.parsers.rst import directives
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.util import logging
@@ -13,53 +15,99 @@ from sphinx.util.docutils import SphinxDirective
 
 from tfre_tools._book import storage
 from tfre_tools._book.sources import find_chapters
-from tfre_tools.claims._card import MARKS, Card, remark
+from tfre_tools.claims._card import MARKS, Card, remarks
 
 _logger = logging.getLogger(__name__)
-_COLUMNS = ("Claim and verdict", "Evidence")
+_COLUMNS = ("Question and verdict", "Evidence")
 _WIDTHS = (36, 64)  # per cent
 
 
+class _Chapter(NamedTuple):
+    name: str
+    docname: str
+    title: str
+    cards: list[Card]
+
+
 class Scorecard(SphinxDirective):
-    """The totals, then a section for each chapter that judges a claim."""
+    """One source: the directive's own sentences, and a tally that unfolds into the evidence.
+
+    The argument names the chapters that judge the source, and ``:source:`` is its heading. With no
+    argument the directive gives the totals, and then such an entry for every chapter.
+    """
+
+    optional_arguments = 1
+    final_argument_whitespace = True
+    has_content = True
+    option_spec: ClassVar[dict[str, Any]] = {"source": directives.unchanged_required}
 
     def run(self) -> list[nodes.Node]:
-        root = Path(self.env.srcdir)
-        sections: list[nodes.Node] = []
-        verdicts: Counter[str] = Counter()
-        for name, path in find_chapters(root).items():
-            self.env.note_dependency(str(root / path))
-            notebook = storage.read(root / path)
-            cards = [card for _, card in storage.verdicts(notebook)]
-            if cards:
-                self._check_anchors(name, cards)
-                verdicts.update(card["verdict"] for card in cards)
-                sections.append(self._section(path, _title(notebook) or name, cards))
-        return [_totals(verdicts), *sections]
+        chapters = _judging_chapters(self)
+        if not self.arguments:
+            entries = [self._entry(chapter.title, [chapter]) for chapter in chapters.values()]
+            return [_totals(chapters.values()), *entries]
+        names = self.arguments[0].split()
+        if unknown := [name for name in names if name not in chapters]:
+            raise self.error(f"no chapter called {unknown[0]} judges a claim")
+        own = [chapters[name] for name in names]
+        return [self._entry(self.options.get("source", own[0].title), own)]
 
-    def _check_anchors(self, chapter: str, cards: list[Card]) -> None:
-        for anchor, count in Counter(card["anchor"] for card in cards).items():
+    def _entry(self, heading: str, chapters: list[_Chapter]) -> nodes.container:
+        for chapter in chapters:
+            self._check_anchors(chapter)
+        entry = nodes.container(classes=["scorecard-source"])
+        self.state.nested_parse(self.content, self.content_offset, entry)
+        if not entry.children:
+            entry += nodes.paragraph()
+        words, _ = self.state.inline_text(f"{heading}.", self.lineno)
+        entry[0].insert(0, [nodes.strong("", "", *words), nodes.Text(" ")])
+        tally = nodes.inline(text=_tally(_count(chapters)))
+        entry += [_html("<details><summary>"), tally, _html("</summary>")]
+        entry += [_evidence(chapters), _html("</details>")]
+        return entry
+
+    def _check_anchors(self, chapter: _Chapter) -> None:
+        for anchor, count in Counter(card["anchor"] for card in chapter.cards).items():
             if count > 1:
                 _logger.warning(
-                    f"chapter {chapter} has {count} verdicts at #{anchor}: "
+                    f"chapter {chapter.name} has {count} verdicts at #{anchor}: "
                     "show each claim once, under a title of its own",
                     location=self.get_location(),
                 )
 
-    def _section(self, path: Path, title: str, cards: list[Card]) -> nodes.section:
-        docname = path.with_suffix("").as_posix()
-        heading, _ = self.state.inline_text(title, self.lineno)
-        head = _row([[nodes.paragraph(text=label)] for label in _COLUMNS])
-        group = nodes.tgroup(cols=len(_COLUMNS))
-        group += [nodes.colspec(colwidth=width) for width in _WIDTHS]
-        group += nodes.thead("", head)
-        group += nodes.tbody("", *(_claim_row(card, docname) for card in cards))
-        return nodes.section(
-            "",
-            nodes.title("", "", *heading),
-            nodes.table("", group, classes=["scorecard", "colwidths-given", "longtable"]),
-            ids=[nodes.make_id(f"claims-{path.stem}")],
-        )
+
+class Totals(SphinxDirective):
+    """The count of all the book's verdicts, as a sentence."""
+
+    def run(self) -> list[nodes.Node]:
+        return [_totals(_judging_chapters(self).values())]
+
+
+def _judging_chapters(part: SphinxDirective) -> dict[str, _Chapter]:
+    """Return the chapters that judge a claim, by name."""
+    root = Path(part.env.srcdir)
+    chapters = {}
+    for name, path in find_chapters(root).items():
+        part.env.note_dependency(str(root / path))
+        notebook = storage.read(root / path)
+        if cards := [card for _, card in storage.verdicts(notebook)]:
+            docname = path.with_suffix("").as_posix()
+            chapters[name] = _Chapter(name, docname, _title(notebook) or name, cards)
+    return chapters
+
+
+def _html(text: str) -> nodes.raw:
+    return nodes.raw("", text, format="html")
+
+
+def _evidence(chapters: list[_Chapter]) -> nodes.table:
+    head = _row([[nodes.paragraph(text=label)] for label in _COLUMNS])
+    rows = [_claim_row(card, chapter.docname) for chapter in chapters for card in chapter.cards]
+    group = nodes.tgroup(cols=len(_COLUMNS))
+    group += [nodes.colspec(colwidth=width) for width in _WIDTHS]
+    group += nodes.thead("", head)
+    group += nodes.tbody("", *rows)
+    return nodes.table("", group, classes=["scorecard", "colwidths-given", "longtable"])
 
 
 def _title(notebook: NotebookNode) -> str | None:
@@ -68,7 +116,19 @@ def _title(notebook: NotebookNode) -> str | None:
     return heading[1] if heading else None
 
 
-def _totals(verdicts: Counter[str]) -> nodes.paragraph:
+def _count(chapters: Iterable[_Chapter]) -> Counter[str]:
+    return Counter(card["verdict"] for chapter in chapters for card in chapter.cards)
+
+
+def _tally(verdicts: Counter[str]) -> str:
+    """Count one source's verdicts, each kind with its sign."""
+    kinds = [verdict for verdict in MARKS if verdicts[verdict]]
+    counts = (f"{MARKS[kind]}\N{NO-BREAK SPACE}{verdicts[kind]} {kind}" for kind in kinds)
+    return f"The questions and the evidence: {', '.join(counts)}"
+
+
+def _totals(chapters: Iterable[_Chapter]) -> nodes.paragraph:
+    verdicts = _count(chapters)
     total = verdicts.total()
     shown = [verdict for verdict in MARKS if verdicts[verdict] or verdict != "undecided"]
     counts = ", ".join(f"{verdicts[verdict]} {verdict}" for verdict in shown)
@@ -89,8 +149,7 @@ def _claim_row(card: Card, chapter: str) -> nodes.row:
         rule = nodes.Text(f" (rule: {check['rule']}; {check['outcome']})")
         measured = nodes.strong(text=check["measured"])
         evidence.append(nodes.paragraph("", f"{check['measure']}: ", measured, rule))
-        if line := remark(check):
-            evidence.append(_small(f"{line}."))
+        evidence += [_small(f"{line}.") for line in remarks(check)]
     if "caveat" in card:
         evidence.append(nodes.paragraph("", "", nodes.emphasis(text=f"Caveat: {card['caveat']}")))
     return _row([claim, evidence])
@@ -114,5 +173,6 @@ def _link_claims(app: Sphinx, tree: nodes.document, name: str) -> None:
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive("scorecard", Scorecard)
+    app.add_directive("scorecard-totals", Totals)
     app.connect("doctree-resolved", _link_claims)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -2,7 +2,8 @@
 
 A chapter states a `Claim` before it runs the experiment, and calls `Claim.judge` afterwards. A
 random measurement is an `Estimate`. `Verdict.against` adds the controls, which show that each rule
-could have come out the other way.
+could have come out the other way. A rule that is ``over_range`` says where in a range of settings
+it is met.
 
 >>> claim = Claim(
 ...     "Ranks resist outliers",

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Self
 
@@ -28,6 +28,8 @@ class Estimate:
     value : float
     se : float
         At least zero. An infinite or unknown (NaN) error decides nothing.
+    interval : (float, float), optional
+        A 95% interval for a skewed statistic, which takes the place of value ± 2 se.
 
     Examples
     --------
@@ -37,6 +39,7 @@ class Estimate:
 
     value: float
     se: float
+    interval: tuple[float, float] | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         for name, number in (("value", self.value), ("se", self.se)):
@@ -45,9 +48,18 @@ class Estimate:
             object.__setattr__(self, name, float(number))
         if self.se < 0:
             raise ValueError(f"A standard error cannot be negative; got se={self.se!r}.")
+        if self.interval is not None:
+            low, high = self.interval
+            if low > high:
+                raise ValueError(f"An interval runs from low to high; got {self.interval!r}.")
 
     def __format__(self, spec: str) -> str:
-        return f"{self.value:z{spec}} ± {self.se:{spec}}" if spec else repr(self)
+        if not spec:
+            return repr(self)
+        if self.interval is None:
+            return f"{self.value:z{spec}} ± {self.se:{spec}}"
+        low, high = self.interval
+        return f"{self.value:z{spec}} ({low:z{spec}} to {high:z{spec}})"
 
     @classmethod
     def mean(cls, values: ArrayLike) -> Self:
@@ -83,7 +95,11 @@ class Estimate:
 
     @classmethod
     def bootstrap(
-        cls, statistic: Callable[..., float], *columns: ArrayLike, block: int = 1
+        cls,
+        statistic: Callable[..., float],
+        *columns: ArrayLike,
+        block: int = 1,
+        percentile: bool = False,
     ) -> Self:
         """Estimate any statistic of paired replications, with the error from resampling them.
 
@@ -96,6 +112,9 @@ class Estimate:
         block : int
             For a time series, how many neighbouring rows depend on each other. Runs of that
             length are resampled whole, wrapping round at the end.
+        percentile : bool
+            Whether to give the estimate an ``interval``, from the quantiles of the resampled
+            statistic. Its two arms may differ in length, and each is widened as the error is.
         """
         require.integer("block", block, 1)
         arrays = _replications(*columns, flat=False)
@@ -105,9 +124,16 @@ class Estimate:
             if n <= block:
                 return cls(value, math.inf)
             draws = _resampled_rows(n, block)
-            spread = np.std([statistic(*(a[rows] for a in arrays)) for rows in draws])
+            resampled = [statistic(*(a[rows] for a in arrays)) for rows in draws]
+            spread = np.std(resampled)
         # Resampling understates the variance by the share of the rows that one block holds.
-        return cls(value, spread * math.sqrt(n / (n - block)) * _widening(n / block - 1))
+        stretch = math.sqrt(n / (n - block)) * _widening(n / block - 1)
+        if not (percentile and math.isfinite(spread)):
+            return cls(value, spread * stretch)
+        low, high = np.quantile(resampled, [ndtr(-2), ndtr(2)])
+        below = stretch * max(value - low, 0)
+        above = stretch * max(high - value, 0)
+        return cls(value, spread * stretch, interval=(float(value - below), float(value + above)))
 
 
 def _resampled_rows(n: int, block: int) -> NDArray[np.int64]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from numbers import Integral, Real
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from tfre_tools._support.formatting import check_digits, fixed
 
@@ -14,12 +14,13 @@ MET = "met"
 UNDECIDED = "undecided"
 NOT_MET = "not met"
 OUTCOMES = (MET, UNDECIDED, NOT_MET)  # from the best to the worst
+IN_PART = "met in part"  # of a range, with cases on both sides of the bound
 
 # A bound smaller than this is a numerical tolerance: what lies within it is machine noise.
 _TINY = 1e-3
 _MOST_DIGITS = 17  # a float has no more
 
-Measurement = float | Estimate | Mapping[str, float | Estimate]
+Measurement: TypeAlias = float | Estimate | Mapping[str, "Measurement"]
 
 
 class Reading(NamedTuple):
@@ -28,6 +29,7 @@ class Reading(NamedTuple):
     text: str
     outcome: str
     excess: float  # how far the value is beyond the bounds; negative if it is within them
+    cases: tuple[tuple[str, "Reading"], ...] = ()  # those of a range, by name
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,9 @@ class Rule:
     decides : bool, default True
         False for a check of the set-up or a side measurement, which the source does not claim. It
         is shown, needs no control, and has no effect on the verdict.
+    over_range : bool, default False
+        True if the cases of a measurement are a range of settings. The card then says where the
+        rule is met and where it is not. If there are cases of both kinds it is *met in part*.
     """
 
     measure: str
@@ -54,6 +59,7 @@ class Rule:
     at_most: float | None = None
     digits: int = 3
     decides: bool = True
+    over_range: bool = False
 
     def __post_init__(self) -> None:
         check_digits(self.digits)
@@ -81,6 +87,13 @@ class Rule:
             return NOT_MET
         return UNDECIDED
 
+    def _outcome_of_interval(self, low: float, high: float) -> str:
+        if max(self._excess(low), self._excess(high)) <= 0:
+            return MET
+        below = self.at_least is not None and high < self.at_least
+        above = self.at_most is not None and low > self.at_most
+        return NOT_MET if below or above else UNDECIDED
+
     def _describe(self, lower: str = "at least", upper: str = "at most") -> str:
         low = f"{self._bounds[0]:z.12g}"
         high = f"{self._bounds[-1]:z.12g}"
@@ -91,11 +104,19 @@ class Rule:
         return f"exactly {low}" if low == high else f"between {low} and {high}"
 
     def _read(self, name: str, measurement: Measurement) -> Reading:
-        """Judge a measurement, or the worst of several cases."""
+        """Judge a measurement: a range case by case, and anything else by its worst case."""
+        if not (self.over_range and isinstance(measurement, Mapping) and measurement):
+            return self._read_worst(name, measurement)
+        cases = {str(case): self._read_worst(name, value) for case, value in measurement.items()}
+        return _read_range(cases)
+
+    def _read_worst(self, name: str, measurement: Measurement) -> Reading:
         if isinstance(measurement, Mapping) and measurement:
-            cases = {case: self._read(name, value) for case, value in measurement.items()}
+            cases = {case: self._read_worst(name, value) for case, value in measurement.items()}
             case = max(cases, key=lambda c: (OUTCOMES.index(cases[c].outcome), cases[c].excess))
             return cases[case]._replace(text=f"{cases[case].text} [{case}]")
+        if isinstance(measurement, Estimate) and measurement.interval is not None:
+            return self._read_interval(measurement.value, *measurement.interval)
         if isinstance(measurement, Estimate):
             numbers = [measurement.value, measurement.se]
         elif isinstance(measurement, Real):
@@ -106,6 +127,14 @@ class Rule:
                 f"to those; got {type(measurement).__name__}."
             )
         return Reading(self._show(*numbers), self._outcome(*numbers), self._excess(numbers[0]))
+
+    def _read_interval(self, value: float, low: float, high: float) -> Reading:
+        outcome = self._outcome_of_interval(low, high)
+        for digits in range(self.digits, _MOST_DIGITS + 1):
+            texts = [fixed(number, digits) for number in (value, low, high)]
+            if self._outcome_of_interval(*map(float, texts[1:])) == outcome:
+                break
+        return Reading("{} ({} to {})".format(*texts), outcome, self._excess(value))
 
     def _show(self, value: float, *error: float) -> str:
         if isinstance(value, Integral):
@@ -124,3 +153,20 @@ class Rule:
             if self._outcome(*map(float, texts)) == outcome:
                 return " ± ".join(texts)
         return " ± ".join(repr(float(number)) for number in numbers)
+
+
+def _read_range(cases: dict[str, Reading]) -> Reading:
+    """Sum up a range. If all its cases agree, show the one that is nearest to the bound."""
+    outcomes = [reading.outcome for reading in cases.values()]
+    nearest = min(cases, key=lambda case: abs(cases[case].excess))
+    if len(set(outcomes)) == 1:
+        outcome = outcomes[0]
+        text = f"{cases[nearest].text} [{nearest}], the closest of {len(cases)} cases"
+        # Within a tolerance, rounding would decide which case is named.
+        if len({reading.text for reading in cases.values()}) == 1:
+            text = f"{cases[nearest].text} in all {len(cases)} cases"
+    else:
+        outcome = IN_PART if MET in outcomes and NOT_MET in outcomes else UNDECIDED
+        counts = (f"{outcomes.count(kind)} {kind}" for kind in OUTCOMES if kind in outcomes)
+        text = f"{len(cases)} cases: {', '.join(counts)}"
+    return Reading(text, outcome, cases[nearest].excess, tuple(cases.items()))

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from . import _card
-from ._rules import MET, NOT_MET, UNDECIDED, Measurement, Reading, Rule
+from ._rules import IN_PART, MET, NOT_MET, UNDECIDED, Measurement, Reading, Rule
 
 # The scorecard finds a verdict under this key in the metadata of a cell's output.
 RECORD_KEY = "tfre_verdict"
@@ -21,7 +21,8 @@ class Claim:
     Parameters
     ----------
     title : str
-        A short name, unique within its chapter.
+        A short name, unique within its chapter. The book's are questions, to which "reproduced"
+        answers yes.
     source : str
         Who says it.
     says : str
@@ -59,7 +60,8 @@ class Claim:
 
         A measurement is a number if nothing in it is random, and otherwise an `Estimate`. It may
         also map the names of several cases to those. The rule must then hold in every case, and
-        the card shows the worst.
+        the card shows the worst, unless the rule is ``over_range``. A case of a range may have
+        cases of its own, of which the worst counts.
         """
         self._check_names(measurements, self.rules, "one measurement for each rule")
         return Verdict(self, measurements)
@@ -83,8 +85,9 @@ class Verdict:
     ----------
     verdict : str
         "reproduced" if every deciding rule is met. "not reproduced" if all fail, or if one of an
-        indivisible claim does. "partly reproduced" if some parts hold and some fail. "undecided"
-        if the verdict hangs on a rule that is undecided.
+        indivisible claim does. "partly reproduced" if some parts hold and some fail, or a rule
+        is met in only a part of its range. "undecided" if the verdict hangs on a rule that is
+        undecided.
     """
 
     def __init__(
@@ -118,10 +121,12 @@ class Verdict:
         A control is a case that was run, and in which the rule should come out the other way. Give
         each as ``{"the case in words": measurement}``. Of several, the card shows the first that
         does. Beside an undecided rule, any control that is decided will do. ``tfre build`` and
-        ``tfre refresh`` fail if a rule is left with none.
+        ``tfre refresh`` fail if a rule is left with none. A range whose cases differ in their
+        outcomes is its own control, so a rule that is ``over_range`` may be left out.
         """
         claim = self._claim
-        claim._check_names(controls, claim._deciding, "controls for each rule that decides it")
+        wanted = [k for k in claim._deciding if k in controls or not claim.rules[k].over_range]
+        claim._check_names(controls, wanted, "controls for each rule that decides it")
         for name, cases in controls.items():
             if not (isinstance(cases, Mapping) and cases):
                 raise TypeError(f"Give the control of {name!r} as {{'its words': measurement}}.")
@@ -142,7 +147,7 @@ def _verdict(outcomes: set[str], indivisible: bool) -> str:
         return "reproduced"
     if outcomes == {NOT_MET} or (indivisible and NOT_MET in outcomes):
         return "not reproduced"
-    if MET in outcomes and NOT_MET in outcomes:
+    if IN_PART in outcomes or {MET, NOT_MET} <= outcomes:
         return "partly reproduced"
     return "undecided"
 
@@ -159,7 +164,17 @@ def _check(
     }
     if not rule.decides:
         check["decides"] = False
-    if controls:
+    if reading.cases:
+        check["cases"] = [
+            {"case": case, "measured": own.text, "outcome": own.outcome}
+            for case, own in reading.cases
+        ]
+    if len({own.outcome for _, own in reading.cases}) > 1 and not controls:
+        check["control_holds"] = True
+    elif rule.over_range and rule.decides and not controls:
+        check["control"] = "The rest of the range"
+        check["control_holds"] = False
+    elif controls:
         cases = {words: rule._read(name, value) for words, value in controls.items()}
         words = max(cases, key=lambda words: _contrast(reading, cases[words]))
         check["control"] = f"{words}: {cases[words].text} ({cases[words].outcome})"
@@ -169,5 +184,5 @@ def _check(
 
 def _contrast(reading: Reading, control: Reading) -> tuple[bool, bool]:
     """Return whether a control will do, and whether it is on the other side of the bound."""
-    holds = control.outcome not in (UNDECIDED, reading.outcome)
+    holds = reading.outcome == IN_PART or control.outcome not in (UNDECIDED, reading.outcome)
     return holds, (control.excess > 0) != (reading.excess > 0)
