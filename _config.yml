@@ -45,6 +45,7 @@ sphinx:
     bibtex_default_style: plain
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
     html_context: {default_mode: auto}
     html_show_copyright: false
     myst_heading_anchors: 3

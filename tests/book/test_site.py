@@ -1,6 +1,7 @@
 """The whole site as a reader meets it: in Chromium, served on loopback under a sub-path."""
 
 import functools
+import io
 import json
 import re
 import shutil
@@ -12,6 +13,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
+from pypdf import PdfReader
 from scratch_book import ROOT, code, make_book
 from scratch_browser import guarded_tab
 
@@ -37,8 +39,39 @@ CLIPPED = """selector => {
         .map(e => e.textContent.trim().slice(0, 60));
 }"""
 DRAWN = "[...document.querySelectorAll('.player .role-mark path')].map(m => m.outerHTML).join()"
-# On a phone, code, displayed equations and tables of numbers may scroll. Nothing else may.
-ESSENTIAL = "section > p, img, figcaption, .player, .claim-card *, .scorecard *"
+# On a phone, code, formulas and tables may scroll. Nothing else may.
+ESSENTIAL = ":is(section, .fold) > p, img, figcaption, .player, .claim-card *, .scorecard *"
+# The formulas that are cut by a box which does not scroll, shows no arrow, or has a number beside.
+CUT_FORMULAS = """() => {
+    const rounding = 3;
+    const rect = e => e.getBoundingClientRect();
+    const isCut = formula => {
+        let part = formula;
+        for (let box = formula.parentElement; box; box = box.parentElement) {
+            const overflow = getComputedStyle(box).overflowX;
+            if (overflow == "visible" && box != document.documentElement) continue;
+            if (rect(part).left < rect(box).left - rounding) return true;
+            if (rect(part).right <= rect(box).right + rounding) continue;
+            const arrow = getComputedStyle(box, "::after");
+            if (overflow != "auto" || arrow.content == "none") return true;
+            if (arrow.visibility != "visible") return true;
+            const number = formula.closest(".math")?.querySelector(".eqno");
+            if (number && rect(number).top < rect(box).bottom - rounding) return true;
+            part = box;
+        }
+        return false;
+    };
+    return [...document.querySelectorAll("article mjx-math")]
+        .filter(isCut)
+        .map(formula => formula.parentElement.textContent.slice(0, 60));
+}"""
+ARROWS = """box => ["::before", "::after"].map(side => getComputedStyle(box, side))
+    .map(arrow => arrow.content != "none" && arrow.visibility == "visible")"""
+# Sizes are observed in one frame, and acted on in the next.
+SETTLED = """async () => {
+    await document.fonts.ready;
+    for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -86,9 +119,15 @@ def test_every_page_loads_whole(tab, address, name):
     tab.goto(address + name)
     check_content(tab)
     assert tab.evaluate(CLIPPED, "*") == []
+    for figure in tab.locator("article figure").all():
+        source = figure.locator("img").evaluate("image => image.src")
+        links = figure.locator("figcaption a").evaluate_all("links => links.map(a => a.href)")
+        assert source in links
     tab.set_viewport_size(PHONE)
     tab.wait_for_function("document.querySelector('article').clientWidth <= 375")
     assert tab.evaluate(CLIPPED, ESSENTIAL) == []
+    tab.evaluate(SETTLED)
+    assert tab.evaluate(CUT_FORMULAS) == []
     assert tab.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
 
@@ -255,6 +294,142 @@ def test_a_phone_has_a_menu_and_no_sideways_scroll(tab, address, name):
     tab.locator(".primary-toggle:visible").first.click()
     tab.locator(".bd-sidebar-primary a", has_text="The shooting algorithm").first.click()
     expect(tab.locator("article h1")).to_contain_text("shooting")
+
+
+@pytest.mark.parametrize("kind", ["span.math", "div.math:has(.eqno)"])
+def test_a_long_formula_scrolls_to_its_end_on_a_phone(tab, address, kind):
+    tab.set_viewport_size(PHONE)
+    tab.goto(address + "book/tfre.html")
+    check_content(tab)
+    tab.evaluate(CLIPPED, "*")  # opens the proofs
+    tab.evaluate(SETTLED)
+    boxes = tab.locator(f"{kind} mjx-container")
+    widths = boxes.evaluate_all("boxes => boxes.map(box => box.scrollWidth)")
+    box = boxes.nth(widths.index(max(widths)))
+    assert box.evaluate(ARROWS) == [False, True]
+    box.hover()
+    tab.mouse.wheel(max(widths), 0)
+    tab.wait_for_function(
+        f"box => ({ARROWS})(box).join() == 'true,false'", arg=box.element_handle()
+    )
+    end = box.locator("mjx-math").evaluate("formula => formula.getBoundingClientRect().right")
+    assert end <= PHONE["width"]
+
+
+def test_a_figure_opens_at_its_full_size(tab, address):
+    tab.set_viewport_size(PHONE)
+    tab.goto(address + "book/ao.html")
+    image = tab.locator("figure:not(:has(.player)) img:visible").first
+    source = image.evaluate("image => image.src")
+    # Chromium would ask the server for an icon to go with a bare image.
+    tab.route("**/*.png", lambda route: route.fulfill(status=204))
+    with tab.expect_request(lambda request: request.is_navigation_request()) as opened:
+        image.click()
+    assert opened.value.url == source
+
+
+@pytest.mark.parametrize("width", [1024, 1280, 1366, 1440, 1536, 1920])
+def test_hiding_the_sidebar_keeps_the_text_and_the_button_on_screen(tab, address, width):
+    tab.set_viewport_size({"width": width, "height": 800})
+    tab.goto(address + "index.html")
+    sidebar = tab.locator(".bd-sidebar-primary")
+    button = tab.locator(".primary-toggle:visible")
+    button.click()
+    expect(sidebar).to_be_hidden()
+    for part in (button, tab.locator("article")):
+        box = part.bounding_box()
+        assert 0 <= box["x"] <= width - box["width"]
+    button.click()
+    expect(sidebar).to_be_visible()
+
+
+@pytest.mark.parametrize(("mode", "system"), [("dark", "light"), ("auto", "dark")])
+def test_the_dark_theme_prints_as_the_light_one(browser, address, mode, system):
+    def printed_colours(tab):
+        tab.goto(address + "book/manual/new_method.html")
+        check_content(tab)
+        pages = PdfReader(io.BytesIO(tab.pdf())).pages
+        steps = (step for sheet in pages for step in sheet.get_contents().operations)
+        return {tuple(colour) for colour, operator in steps if operator == b"rg"}
+
+    with guarded_tab(browser, address) as tab:
+        light = printed_colours(tab)
+    assert light
+    with guarded_tab(browser, address, color_scheme=system) as tab:
+        tab.add_init_script(f"localStorage.setItem('mode', '{mode}')")
+        assert printed_colours(tab) == light
+        expect(tab.locator("html")).to_have_attribute("data-theme", "dark")
+
+
+@pytest.mark.parametrize(("side", "link"), [("secondary", "nav a"), ("primary", "a.current")])
+def test_a_link_within_the_page_closes_its_drawer(tab, address, side, link):
+    tab.set_viewport_size(PHONE)
+    tab.goto(address + "book/ao.html")
+    drawer = tab.locator(f".bd-sidebar-{side}")
+    tab.locator(f".{side}-toggle:visible").click()
+    drawer.locator(link).first.click()
+    assert not tab.locator(f"#pst-{side}-sidebar-checkbox").is_checked()
+    expect(drawer).to_be_hidden()
+
+
+@pytest.fixture(scope="module")
+def folded(served, site, address):
+    """A chapter with all its sections in one fold, and a target in its last solution."""
+    soup = BeautifulSoup((site / "book" / "ao.html").read_bytes(), "html.parser")
+    fold = soup.new_tag("details", id="whole", attrs={"class": "fold"})
+    fold.append(soup.new_tag("summary", string="The whole chapter"))
+    fold.extend(soup.select("article > section > section"))
+    soup.select_one("article > section").append(fold)
+    soup.select(".solution")[-1].append(soup.new_tag("p", id="deep", string="The target"))
+    fold.insert_before(soup.new_tag("a", id="down", href="#deep", string="Down"))
+    folder = served / "sub" / "folded"
+    (folder / "book").mkdir(parents=True)
+    for shared in ("_static", "_images"):
+        (folder / shared).symlink_to(site / shared)
+    (folder / "book" / "ao.html").write_text(str(soup), encoding="utf-8")
+    return address.replace("path/", "folded/")
+
+
+def check_arrival(tab):
+    tab.evaluate(SETTLED)
+    assert tab.locator("#whole").evaluate("fold => fold.open")
+    assert not tab.locator(".toggle-hidden #deep").count()
+    expect(tab.locator("#deep")).to_be_in_viewport(ratio=1)
+    header = tab.locator(".bd-header-article").bounding_box()
+    assert tab.locator("#deep").bounding_box()["y"] >= header["y"] + header["height"]
+
+
+def test_an_address_opens_the_folds_around_its_target(browser, folded):
+    with guarded_tab(browser, folded) as tab:
+        tab.goto(folded + "book/ao.html#deep")
+        check_content(tab)
+        check_arrival(tab)
+        assert tab.locator(".player svg").bounding_box()["width"] > 280
+
+
+def test_a_link_opens_the_folds_around_its_target_each_time(browser, folded):
+    with guarded_tab(browser, folded, viewport=PHONE) as tab:
+        tab.goto(folded + "book/ao.html")
+        check_content(tab)
+        for _ in range(2):
+            tab.locator("#down").click()
+            check_arrival(tab)
+            tab.locator(".solution:has(#deep) .toggle-button").first.click()
+            tab.locator("#whole > summary").click()
+
+
+def test_a_fold_takes_no_width_and_is_printed_open(browser, folded):
+    with guarded_tab(browser, folded) as tab:
+        tab.goto(folded + "book/ao.html")
+        check_content(tab)
+        fold = tab.locator("#whole")
+        pages = PdfReader(io.BytesIO(tab.pdf())).pages
+        assert any("Exercises" in sheet.extract_text() for sheet in pages[2:])
+        assert not fold.evaluate("fold => fold.open")
+        assert tab.evaluate(CLIPPED, "*") == []
+        inside = fold.locator("section").first.bounding_box()
+        assert inside["width"] == tab.locator("article > section").bounding_box()["width"]
+        assert tab.locator(".player svg").bounding_box()["width"] > 280
 
 
 def test_a_rerun_page_needs_no_other_file(browser, address, served, site):
