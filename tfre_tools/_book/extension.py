@@ -13,6 +13,7 @@ from tfre_tools._book import readers, rendering, sources
 
 # An address that starts with a scheme, a slash or a fragment is the same from any folder.
 _RELATIVE_ADDRESS = re.compile(r'(\s(?:href|src|action|data-content_root)=")(?![#/"]|\w+:)([^"]+)')
+_EXTENSIONS = ("claim_tables", "scorecard", "verdicts", "folds", "cells", "tables", "printing")
 _ROCKET = "fas fa-rocket"
 _chapters = cache(sources.find_chapters)
 _repository = cache(sources.repository)
@@ -94,7 +95,7 @@ def _plain_bars(
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    for module in ("scorecard", "cells", "tables", "printing"):
+    for module in _EXTENSIONS:
         app.setup_extension(f"{__package__}.{module}")
     app.setup_extension("sphinx.ext.autodoc")
     app.connect("autodoc-process-docstring", _plain_bars, priority=100)

@@ -34,6 +34,9 @@ def standalone(
         box.select_one(".admonition-title").name = "summary"
     for hidden in article.select("details.hide > summary"):
         hidden.string = "Code"
+    # A run's results are in these, and the page has no script to open one for a link or for print.
+    for fold in article.select("details.fold"):
+        fold["open"] = ""
     title = article.h1.get_text()
     article.h1.insert_after(BeautifulSoup(f'<p class="notice">{escape(notice)}</p>', "html.parser"))
     mathjax = next(site.rglob("tex-svg.js")).read_text(encoding="utf-8")

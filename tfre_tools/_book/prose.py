@@ -63,6 +63,12 @@ class _Converter(MarkdownConverter):
         language = box["class"][0].removeprefix("highlight-") if box else ""
         return f"\n\n```{language}\n{el.get_text().rstrip()}\n```\n\n"
 
+    def convert_td(self, el: Any, text: str, parent_tags: set[str]) -> str:
+        # A claim's title is plain text, in which Markdown must find no column, formula or tag.
+        if el.find_parent("table", class_="verdicts"):
+            text = re.sub("[|<]", lambda sign: f"&#{ord(sign[0])};", text).replace("$", r"\$")
+        return super().convert_td(el, text, parent_tags)  # type: ignore[misc]
+
     def convert_summary(self, el: Any, text: str, parent_tags: set[str]) -> str:
         return ""
 

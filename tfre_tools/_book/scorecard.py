@@ -13,13 +13,12 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
-from tfre_tools._book import storage
+from tfre_tools._book import claim_tables, storage
 from tfre_tools._book.sources import find_chapters
 from tfre_tools.claims._card import MARKS, Card, remarks
 
 _logger = logging.getLogger(__name__)
-_COLUMNS = ("Question and verdict", "Evidence")
-_WIDTHS = (36, 64)  # per cent
+_COLUMNS = {"Question and verdict": 36, "Evidence": 64}  # with their widths, in per cent
 
 
 class _Chapter(NamedTuple):
@@ -101,13 +100,8 @@ def _html(text: str) -> nodes.raw:
 
 
 def _evidence(chapters: list[_Chapter]) -> nodes.table:
-    head = _row([[nodes.paragraph(text=label)] for label in _COLUMNS])
     rows = [_claim_row(card, chapter.docname) for chapter in chapters for card in chapter.cards]
-    group = nodes.tgroup(cols=len(_COLUMNS))
-    group += [nodes.colspec(colwidth=width) for width in _WIDTHS]
-    group += nodes.thead("", head)
-    group += nodes.tbody("", *rows)
-    return nodes.table("", group, classes=["scorecard", "colwidths-given", "longtable"])
+    return claim_tables.table("scorecard", _COLUMNS, rows)
 
 
 def _title(notebook: NotebookNode) -> str | None:
@@ -137,11 +131,9 @@ def _totals(chapters: Iterable[_Chapter]) -> nodes.paragraph:
 
 
 def _claim_row(card: Card, chapter: str) -> nodes.row:
-    link = nodes.reference("", card["title"], internal=True, claim=(chapter, card["anchor"]))
-    verdict = f"{MARKS[card['verdict']]}\N{NO-BREAK SPACE}{card['verdict']}"
     claim = [
-        nodes.paragraph("", "", link),
-        nodes.paragraph("", "", nodes.strong(text=verdict)),
+        claim_tables.question(card, chapter),
+        claim_tables.verdict(card),
         _small(card["source"]),
     ]
     evidence = []
@@ -152,27 +144,14 @@ def _claim_row(card: Card, chapter: str) -> nodes.row:
         evidence += [_small(f"{line}.") for line in remarks(check)]
     if "caveat" in card:
         evidence.append(nodes.paragraph("", "", nodes.emphasis(text=f"Caveat: {card['caveat']}")))
-    return _row([claim, evidence])
+    return claim_tables.row([claim, evidence])
 
 
 def _small(text: str) -> nodes.paragraph:
     return nodes.paragraph(text=text, classes=["claim-remark"])
 
 
-def _row(cells: list[list[nodes.paragraph]]) -> nodes.row:
-    return nodes.row("", *(nodes.entry("", *cell) for cell in cells))
-
-
-def _link_claims(app: Sphinx, tree: nodes.document, name: str) -> None:
-    """Give the links their addresses, which differ between the site and the PDF."""
-    for link in tree.findall(nodes.reference):
-        if "claim" in link:
-            chapter, anchor = link["claim"]
-            link["refuri"] = f"{app.builder.get_relative_uri(name, chapter)}#{anchor}"
-
-
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive("scorecard", Scorecard)
     app.add_directive("scorecard-totals", Totals)
-    app.connect("doctree-resolved", _link_claims)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
