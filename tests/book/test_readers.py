@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from scratch_book import ROOT, code, make_book, prose, snapshot
 from scratch_browser import guarded_tab, jupyter
 
-from tfre_tools._book import execution, readers, storage
+from tfre_tools._book import execution, installer, readers, storage
 from tfre_tools._book.sources import find_chapters
 from tfre_tools.cli import main
 
@@ -64,8 +64,9 @@ def test_everything_is_resolved_and_nothing_is_lost(folder, name):
         found = re.findall(r"\$+([^$]+)\$+", markdown)
         return [re.sub(r"\s|\\tag\{.*?\}", "", formula) for formula in found]
 
-    assert formulas(text) == formulas(before)
-    assert text.count(r"\tag{") == before.count("$$ (")
+    own = text.partition("\n## Terms\n")[0]  # the rest comes from the glossary
+    assert formulas(own) == formulas(before)
+    assert own.count(r"\tag{") == before.count("$$ (")
     assert len(re.findall(r"Solution to Exercise [\d.]+<", text)) == before.count(
         "{solution-start}"
     )
@@ -84,7 +85,7 @@ def test_everything_is_resolved_and_nothing_is_lost(folder, name):
     figures = sum("image/png" in output.get("data", {}) for output in shown)
     assert len(re.findall(r"^\*\*Fig\. [\d.]+\*\* \w", text, re.MULTILINE)) == figures
     for link in re.findall(r"\]\(([^)]+)\)", re.sub(r"\$[^$]+\$", "", text)):
-        assert link.startswith("https://") or (folder / link).is_file()
+        assert link.startswith("https://") or link == "#Terms"
 
 
 def test_one_runs_by_itself_with_other_parameters(folder, tmp_path):
@@ -112,7 +113,7 @@ def test_the_first_cell_installs_a_missing_library_from_the_repository(from_whee
     run(first)
     assert calls == [("pip", 'install --quiet "tfre-core @ git+https://github.com/owner/name"')]
     with pytest.raises(ModuleNotFoundError, match="checkout or of its wheel"):
-        run(readers._installer("").source)
+        run(installer.source("", "", ""))
 
 
 def test_only_an_untouched_notebook_is_replaced(tmp_path, monkeypatch, capsys):

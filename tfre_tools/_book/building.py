@@ -10,7 +10,7 @@ from pathlib import Path
 from joblib import cpu_count
 from nbformat import NotebookNode
 
-from tfre_tools._book import execution, readers, rendering, sources, storage, typesetting
+from tfre_tools._book import execution, readers, rendering, sources, storage, typesetting, wheel
 from tfre_tools._support.errors import BookError
 
 # Much of a chapter keeps only one core busy, so a second chapter runs beside it.
@@ -62,7 +62,7 @@ def _check_controls(chapter: Path, notebook: NotebookNode) -> None:
 
 
 def make_site(copy: Path, with_pdf: bool) -> Path:
-    """Return the folder of the finished site."""
+    """Return the folder of the finished site. It offers the wheel, if `copy` holds one."""
     if not with_pdf:
         return _render_site(copy, link_pdf=False)
     # Sphinx keeps its working files among the sources, so the PDF needs sources of its own.
@@ -77,5 +77,9 @@ def make_site(copy: Path, with_pdf: bool) -> Path:
 
 def _render_site(copy: Path, link_pdf: bool) -> Path:
     site = rendering.render(copy, link_pdf=link_pdf)
-    readers.write(readers.derive(copy, site), site / readers.FOLDER)
+    if built := wheel.find(copy):
+        shutil.copyfile(built, site / built.name)
+    # A reader downloads one notebook at a time.
+    notebooks = readers.derive(copy, site, together=False)
+    readers.write(notebooks, site / readers.FOLDER)
     return site

@@ -9,11 +9,20 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from tfre_tools._book import readers, rendering, sources
+from tfre_tools._book import readers, rendering, sources, wheel
 
 # An address that starts with a scheme, a slash or a fragment is the same from any folder.
 _RELATIVE_ADDRESS = re.compile(r'(\s(?:href|src|action|data-content_root)=")(?![#/"]|\w+:)([^"]+)')
-_EXTENSIONS = ("claim_tables", "scorecard", "verdicts", "folds", "cells", "tables", "printing")
+_EXTENSIONS = (
+    "claim_tables",
+    "scorecard",
+    "verdicts",
+    "folds",
+    "cells",
+    "tables",
+    "search",
+    "printing",
+)
 _ROCKET = "fas fa-rocket"
 _chapters = cache(sources.find_chapters)
 _repository = cache(sources.repository)
@@ -45,7 +54,7 @@ def _set_links(app: Sphinx, config: Any) -> None:
 
 
 def _point_buttons(app: Sphinx, name: str, _: str, context: dict[str, Any], doctree: Any) -> None:
-    """Offer the repository, the PDF, and the readers' notebook in place of a chapter's source."""
+    """Offer the repository, the PDF, the wheel, and a chapter as its readers' notebook."""
     groups = context.get("header_buttons", [])
     downloads = next((g["buttons"] for g in groups if g.get("label") == "download-buttons"), None)
     if downloads is None:
@@ -58,6 +67,10 @@ def _point_buttons(app: Sphinx, name: str, _: str, context: dict[str, Any], doct
         url = context["pathto"]("book.pdf", 1)
         book = {"url": url, "text": "book.pdf", "tooltip": "Download the whole book"}
         downloads.append({"type": "link", "icon": "fas fa-book", "label": "download-book", **book})
+    if built := wheel.find(Path(app.srcdir)):
+        url = context["pathto"](built.name, 1)
+        file_link = {"url": url, "text": "Library", "tooltip": "Download what the notebooks need"}
+        downloads.append({"type": "link", "icon": "fas fa-box", "label": "wheel", **file_link})
     if Path(f"{name}.ipynb") not in _chapters(Path(app.srcdir)).values():
         return
     file = f"{posixpath.basename(name)}.ipynb"

@@ -17,9 +17,12 @@ _TARGET = re.compile(
     | \$\$[ ]*\((?P<equation>[\w-]+)\)
     | ^[`:]{3,}\{(?P<directive>prf:(?!proof)\w+|exercise|figure)(?:-start)?\}(?P<argument>.*)\n
       (?P<options>(?::\w+:.*\n)*)
+    | ^(?P<fence>[`:]{3,})\{glossary\}.*\n(?P<entries>(?:.*\n)*?)(?P=fence)
     """,
     re.MULTILINE | re.VERBOSE,
 )
+# In a glossary, definitions are indented and options start with a colon.
+_TERM = re.compile(r"^[^\s:].*", re.MULTILINE)
 _NO_IMAGE = "data:,"
 
 
@@ -72,5 +75,8 @@ def _emptied(target: re.Match[str]) -> str:
         return f"({target['section']})=\n## {target['heading']}"
     if target["equation"]:
         return f"$$\n0\n$$ ({target['equation']})"
+    if target["fence"]:
+        entries = "".join(f"{term}\n  Left out.\n\n" for term in _TERM.findall(target["entries"]))
+        return f"```{{glossary}}\n{entries}```"
     argument = _NO_IMAGE if target["directive"] == "figure" else target["argument"]
     return f"```{{{target['directive']}}} {argument}\n{target['options']}\nLeft out.\n```"

@@ -5,6 +5,7 @@ import hashlib
 import json
 import posixpath
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -13,7 +14,7 @@ from nbformat import NotebookNode
 from nbformat.sign import NotebookNotary
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from tfre_tools._book import page, prose, sources, storage
+from tfre_tools._book import installer, page, prose, sources, storage, terms, wheel
 from tfre_tools._support.media import GLUE_PREFIX
 from tfre_tools._support.saving import write_whole
 
@@ -23,54 +24,53 @@ _NOTICE = (
     "*The numbers in this notebook's prose are those of the book's default run. If you change the "
     "parameters below and run it again, the outputs change and the prose does not.*"
 )
-_INSTALL = """\
-# Run this first. It looks for the book's library{purpose}.
-from importlib.util import find_spec
-
-if find_spec("tfre_tools") is None:
-    {remedy}"""
-# The name tfre-core on a public index would be someone else's package.
-_NO_ADDRESS = """raise ModuleNotFoundError(
-        "This notebook needs tfre-core. Run `%pip install PATH`, with the path of the book's "
-        "checkout or of its wheel."
-    )"""
 
 
-def derive(root: Path, site: Path) -> dict[str, NotebookNode]:
-    """Return the notebooks by file name, from the sources at `root` and their rendered site."""
-    chapters = sources.find_chapters(root)
-    address = sources.repository(root)
-    files = {path.with_suffix(".html").as_posix(): path.name for path in chapters.values()}
-    return {
-        path.name: _chapter(storage.read(root / path), site, path, files, address)
-        for path in chapters.values()
-    }
+def derive(root: Path, site: Path, *, together: bool = True) -> dict[str, NotebookNode]:
+    """Return the notebooks by file name, from the sources at `root` and their rendered site.
+
+    Only notebooks that stay `together` in one folder may link to each other.
+    """
+    chapters = sources.find_chapters(root).values()
+    beside = {path.with_suffix(".html").as_posix(): path.name for path in chapters if together}
+    address = sources.site_address(root)
+    offered = wheel.find(site)
+    first = installer.source(sources.repository(root), address, offered.name if offered else "")
+    notebooks = {}
+    for path in chapters:
+        relink = partial(_relink, folder=path.parent, beside=beside, address=address)
+        article = page.with_references(site, path)
+        terms.append(article, site / path)
+        pieces = prose.pieces(article, relink)
+        notebooks[path.name] = _chapter(storage.read(root / path), pieces, first)
+    return notebooks
+
+
+def _relink(link: str, folder: Path, beside: Mapping[str, str], address: str) -> str | None:
+    """Return where a page's link leads from a notebook, or nothing if it could lead nowhere."""
+    parts = urlsplit(link)
+    if parts.scheme or link == terms.LINK:
+        return link
+    if not parts.path:
+        return None
+    target = posixpath.normpath(posixpath.join(folder.as_posix(), parts.path))
+    if target in beside:
+        return beside[target]
+    if not address:
+        return None
+    fragment = f"#{parts.fragment}" if parts.fragment else ""
+    return f"{address}/{target}{fragment}"
 
 
 def _chapter(
-    source: NotebookNode, site: Path, path: Path, files: Mapping[str, str], address: str
+    source: NotebookNode, pieces: list[str | tuple[int, bool]], first_cell: str
 ) -> NotebookNode:
-    def relink(link: str) -> str | None:
-        parts = urlsplit(link)
-        if parts.scheme:
-            return link
-        if not parts.path:
-            return None
-        target = posixpath.normpath(posixpath.join(path.parent.as_posix(), parts.path))
-        if target in files:
-            return files[target]
-        # Any other page is on the site, whose place is known only for GitHub Pages.
-        if project := sources.on_github(address):
-            fragment = f"#{parts.fragment}" if parts.fragment else ""
-            return f"https://{project.replace('/', '.github.io/')}/{target}{fragment}"
-        return None
-
     cells = [
         new_markdown_cell(piece) if isinstance(piece, str) else _code(source, *piece)
-        for piece in prose.pieces(page.with_references(site, path), relink)
+        for piece in pieces
     ]
     cells[0].source += f"\n\n{_NOTICE}"
-    cells.insert(0, _installer(address))
+    cells.insert(0, new_code_cell(first_cell, metadata=_folded()))
     for number, cell in enumerate(cells):
         cell.id = f"cell-{number}"
     notebook = new_notebook(cells=cells)
@@ -79,17 +79,16 @@ def _chapter(
     return notebook
 
 
-def _installer(address: str) -> NotebookNode:
-    if address:
-        remedy = f'%pip install --quiet "tfre-core @ git+{address}"'
-        text = _INSTALL.format(purpose=", and installs it if it is missing", remedy=remedy)
-    else:
-        text = _INSTALL.format(purpose="", remedy=_NO_ADDRESS)
-    return new_code_cell(text, metadata={"jupyter": {"source_hidden": True}})
+def _folded(with_outputs: bool = False) -> dict[str, object]:
+    """Return the metadata of a folded cell. Colab goes by `cellView`, and Jupyter by the rest."""
+    if with_outputs:
+        hidden = {"source_hidden": True, "outputs_hidden": True}
+        return {"cellView": "form", "collapsed": True, "jupyter": hidden}
+    return {"cellView": "form", "jupyter": {"source_hidden": True}}
 
 
 def _code(source: NotebookNode, index: int, in_solution: bool) -> NotebookNode:
-    """Return a code cell, with what the site folds collapsed in Jupyter's own way."""
+    """Return a code cell, with what the site folds collapsed."""
     cell = copy.deepcopy(source.cells[index])
     tags = set(cell.metadata.get("tags", []))
     alt = cell.metadata.get("mystnb", {}).get("image", {}).get("alt")
@@ -105,9 +104,9 @@ def _code(source: NotebookNode, index: int, in_solution: bool) -> NotebookNode:
     if "parameters" in tags:
         metadata["tags"] = ["parameters"]
     elif cell.outputs and (in_solution or "hide-cell" in tags):
-        metadata = {"collapsed": True, "jupyter": {"source_hidden": True, "outputs_hidden": True}}
+        metadata = _folded(with_outputs=True)
     elif in_solution or tags & {"setup", "hide-input", "hide-cell", "remove-input"}:
-        metadata["jupyter"] = {"source_hidden": True}
+        metadata = _folded()
     cell.metadata = nbformat.from_dict(metadata)
     return cell
 

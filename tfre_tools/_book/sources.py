@@ -48,6 +48,16 @@ def repository(root: Path) -> str:
     return address.rstrip("/").removesuffix(".git")
 
 
+def site_address(root: Path) -> str:
+    """Return where the site is published, or nothing if that is not known."""
+    settings = yaml.safe_load((root / "_config.yml").read_bytes()).get("html") or {}
+    if address := settings.get("baseurl"):
+        return address.strip().rstrip("/")
+    if project := on_github(repository(root)):
+        return f"https://{project.replace('/', '.github.io/')}"
+    return ""
+
+
 def on_github(address: str) -> str | None:
     """Return ``OWNER/NAME``, if the repository is on GitHub."""
     found = re.fullmatch(r"https://github\.com/([^/]+/[^/]+)", address)

@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     require("book")
-    from tfre_tools._book import building, publishing, sources, typesetting
+    from tfre_tools._book import building, publishing, sources, typesetting, wheel
 
     out = args.out.expanduser()
     root = sources.find_root()
@@ -31,6 +31,7 @@ def run(args: argparse.Namespace) -> None:
     if args.pdf:
         typesetting.check_tex()
     with sources.scratch_copy(root) as copy:
+        wheel.build(root, copy)
         if args.no_execute:
             building.check_stored_chapters(copy)
         else:
