@@ -55,13 +55,14 @@
   }
 
   function locate([page, title, fragment, description], query) {
+    // Only a name in the API comes with a description.
+    if (description) return { page, title, fragment, text: description, grade: PHRASE };
     const passages = PASSAGES[page];
     const judged = passages.map((passage, place) => judge(passage, place, query));
-    // Sphinx knows the place of a heading, a glossary entry or a name in the API.
+    // Sphinx knows the place of a heading or a glossary entry.
     const named = judged.find((passage) => `#${passage.anchor}` === fragment);
     const best = named ?? judged.sort(bestFirst)[0];
     const result = { page, title: passages[0]?.[2] ?? title, fragment, text: "", grade: NONE };
-    if (description) return { ...result, title, text: description, grade: PHRASE };
     if (!best || best.grade === NONE) return result;
     const before = passages.slice(0, best.place + 1);
     const section = best.kind === "term" ? best.text : before.findLast(isHeading)?.[2];
