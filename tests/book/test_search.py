@@ -8,6 +8,8 @@ from scratch_book import code, make_book, prose
 
 from tfre_tools.cli import main
 
+# On a busy machine MathJax can take more than the default five seconds.
+expect.set_options(timeout=60_000)
 pytestmark = pytest.mark.slow
 FILLER = "Plain words.\n\n" * 60
 SUM = r"$\sum_j \lambda_j |\beta_j| + \frac{1}{2} \| y - X \beta \|^2$ and "
