@@ -4,9 +4,11 @@ parts:
   - caption: Methods
     numbered: true
     chapters:
+      - file: book/sparsity
       - file: book/shooting
       - file: book/ao
       - file: book/soft_threshold
+      - file: book/lasso_theory
       - file: book/tfre
       - file: book/tfre_paper
       - file: book/msp
@@ -27,8 +29,10 @@ parts:
           - file: book/assignments/soft_threshold
           - file: book/assignments/tfre
           - file: book/assignments/msp
-  - caption: Findings
+  - caption: Reference
     chapters:
+      - file: book/notation
+      - file: book/glossary
       - file: book/scorecard
       - file: book/errata
       - file: book/bibliography

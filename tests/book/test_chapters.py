@@ -49,12 +49,16 @@ def test_the_code_of_a_claim_is_folded(notebook):
             assert "hide-input" in cell.metadata.get("tags", []), f"cell {index + 1}"
 
 
-def test_the_first_chapter_links_each_helper_before_it_shows_it():
-    cells = storage.read(ROOT / CHAPTERS["shooting"]).cells
-    shown = [cell for cell in cells if not cell.metadata.get("tags")]
+def test_shown_code_has_no_bookkeeping(notebook):
+    for index, cell in enumerate(notebook.cells):
+        if cell.cell_type == "code" and not cell.metadata.get("tags"):
+            assert not re.search(r"\b(quote|parsed)\(", cell.source), f"cell {index + 1}"
+
+
+def test_the_notation_explains_the_helpers():
+    page = (ROOT / "book" / "notation.md").read_text(encoding="utf-8")
     for name in ("Design", "run_study", "summarise", "quote", "parsed", "table"):
-        use = next(i for i, cell in enumerate(shown) if f"{name}(" in cell.source)
-        assert any(re.search(rf"`~tfre_\w+\.\w+\.{name}`", c.source) for c in shown[:use]), name
+        assert re.search(rf"`~tfre_\w+\.\w+\.{name}`", page), name
 
 
 def test_at_least_four_exercises_each_have_a_solution(notebook):

@@ -139,3 +139,19 @@ def test_a_directive_in_the_wrong_form_fails_the_build(tmp_path, capsys):
     assert "only a notebook has verdicts" in error
     assert "1 argument(s) required" in error
     assert "none permitted" in error
+
+
+def test_a_page_borrows_a_chapters_figure(tmp_path, capsys):
+    drawn = code("import matplotlib.pyplot as plt\nplt.plot([0, 1])\nplt.show()", metadata=FIGURE)
+    root = make_book(tmp_path / "book", one=[CELLS[0], drawn])
+    front = root / "book" / "intro.md"
+    with chdir(root):
+        front.write_text("# Front\n\n```{borrowed-figure} fig-line\n```\n")
+        assert main(["build", "--out", str(tmp_path / "site")]) == 0
+        front.write_text("# Front\n\n```{borrowed-figure} fig-absent\n```\n")
+        assert main(["build", "--out", str(tmp_path / "other")]) != 0
+    assert "no chapter has a figure called fig-absent" in capsys.readouterr().err
+    text = (tmp_path / "site" / "book" / "intro.html").read_text(encoding="utf-8")
+    article = BeautifulSoup(text, "html.parser").article
+    assert article.img["alt"] == "Up"
+    assert article.select_one("a[href='one.html#fig-line']").parent.text.startswith("A line.")

@@ -458,3 +458,10 @@ def test_a_chapter_rendered_alone_has_the_references_of_the_whole_book(site, nam
         outlines.reduce_others(copy, chapter)
         assert list(copy.rglob("*.ipynb")) == [copy / chapter]
         assert references(rendering.render(copy)) == references(site)
+
+
+def test_the_scorecard_fits_on_one_screen(tab, address):
+    tab.set_viewport_size({"width": 1280, "height": 800})
+    tab.goto(address + "book/scorecard.html")
+    last = tab.locator(".scorecard-source").last.bounding_box()
+    assert last["y"] + last["height"] <= 800

@@ -17,6 +17,8 @@ from scratch_course import AUTOMATIC, MASTERS, blank, cell_of, grade, hand_in, r
 
 from tfre_tools._book import assignments
 from tfre_tools._coursework.course import Course
+from tfre_tools._coursework.releasing import release
+from tfre_tools._support.errors import UsageError
 from tfre_tools.cli import main
 
 pytestmark = pytest.mark.slow
@@ -181,3 +183,9 @@ def test_a_bad_roster_is_refused_before_anything_is_written(tmp_path, capsys, ro
     assert main(["coursework", "release", *options]) == 2
     assert message in capsys.readouterr().err
     assert not (tmp_path / "new").exists()
+
+
+def test_a_copy_without_the_assignments_releases_nothing(tmp_path):
+    with pytest.raises(UsageError, match="has no assignments"):
+        release(tmp_path, tmp_path / "course", {})
+    assert not (tmp_path / "course").exists()

@@ -18,6 +18,7 @@ _EXTENSIONS = (
     "scorecard",
     "verdicts",
     "folds",
+    "borrowing",
     "cells",
     "tables",
     "search",

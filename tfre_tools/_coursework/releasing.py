@@ -24,6 +24,11 @@ def release(book: Path, out: Path, students: dict[str, str]) -> Course:
     """Write the students' notebooks. An instructor's edits to the sources are kept and used."""
     publishing.check_writable(out)
     course = _open_or_start(out)
+    if not (assignments.masters(book) or course.masters()):
+        raise UsageError(
+            "this copy of the library has no assignments with solutions, as the site's wheel "
+            "leaves them out. Install it from the book's repository."
+        )
     for student in students:
         digest = hashlib.sha256(student.encode()).digest()
         course.seeds.setdefault(student, int.from_bytes(digest[:_SEED_BYTES]))
