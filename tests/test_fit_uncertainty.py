@@ -52,7 +52,7 @@ def test_the_intervals_are_the_librarys_in_every_form(fit):
     assert found["lcavol"]["p_adjusted"] == pytest.approx(9 * found["lcavol"]["p_value"])
     assert found["months"]["low"] is None
     assert "cannot separate" in err
-    assert "hold one at a time" in " ".join(fit(line)[0].split())
+    assert "chose before seeing the data" in " ".join(fit(line)[0].split())
     assert "scaled_coef,estimate,low,high" in fit(f"{line} --csv")[0]
 
 

@@ -121,7 +121,7 @@ def test_each_fault_raises_its_own_flag_alone():
     mistyped = TABLE.copy()
     mistyped.loc[3, "c"] = 50
     assert flagged(mistyped) == {
-        "Outliers in X": "No method here resists these; check or transform c"
+        "Outliers in X": "Check or transform c; only auto and resistant guard against these"
     }
 
 

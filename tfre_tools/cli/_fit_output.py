@@ -178,11 +178,12 @@ def _inferred(key: str, value: float | None) -> str:
 
 def _about_intervals(result: Result) -> str:
     text = (
-        "The estimates and their 95% intervals come from ranks, whatever the method, and are "
-        "not shrunk. They hold one at a time, for a feature that you named beforehand. Among "
-        "those that the data picked out, more miss: judge them by p_adjusted, which allows for "
-        f"testing all {result['p']:,} features, by Holm's method. The test that no feature "
-        f"matters has p = {result['signal_p_value']:.2g}."
+        "The estimates and their 95% confidence intervals (low to high) come from rank tests, "
+        "whatever the method, and are not shrunk towards zero. Each interval is valid for a "
+        "feature that you chose before seeing the data. For features that the fit selected, the "
+        "intervals miss the true value more often. Judge those by p_adjusted, the p-value "
+        f"corrected by Holm's method for testing all {result['p']:,} features. The test that no "
+        f"feature matters has p = {result['signal_p_value']:.2g}."
     )
     if result["inference_left_out"]:
         text += f" They leave out {name_rows(result['inference_left_out'])}."
@@ -194,11 +195,12 @@ def _about_stability(result: Result) -> str:
     places = rule["features_per_half"]
     stable = sum(feature["selected"] for feature in result["stability"].values())
     text = (
-        f"Whatever the method, the rank lasso chose {places} of the features in each of 100 random "
-        "halves of the data. A feature is stable if its frequency among these choices reaches "
-        f"{rule['threshold']:.3g}: here, {stable} of {result['p']:,}. On average at most one of "
-        "them is there by chance, though a close relative of a real feature can stand in for it. "
-        "A feature that is not stable may still be real."
+        "Stability selection uses the rank lasso, whatever the method. It chose "
+        f"{places} of the features in each of 100 random halves of the rows. A feature's frequency "
+        "is the share of the halves in which it was chosen, and it is stable if that reaches "
+        f"{rule['threshold']:.3g}. Stable features: {stable} of {result['p']:,}. On average at "
+        "most one is stable by chance, though a feature may be chosen in place of a real one with "
+        "which it is strongly correlated. A feature that is not stable may still be real."
     )
     return textwrap.fill(text, _LINE_WIDTH)
 
@@ -216,7 +218,8 @@ def _held_out_errors(errors: dict[str, Any]) -> str:
     lines = _error_table("error on new rows", errors, "")
     subject = "This fit"
     if count := errors["rows_ignored"]:
-        lines += ["", *_error_table(f"with {count:,} left out", errors, "judged_")]
+        title = f"without {count:,} suspect {'row' if count == 1 else 'rows'}"
+        lines += ["", *_error_table(title, errors, "judged_")]
         subject = "On the other rows, this fit"
     verb = "is" if errors["found_signal"] else "is not"
     lines.append(f"{subject} {verb} clearly better than ignoring the features.")
@@ -238,7 +241,9 @@ def _predictions(result: Result) -> str:
     lines = [f"{'row':>7}" + "".join(f"  {title:>12}" for title in titles)]
     if result["low"] is not None:
         chance = f"{PREDICTION_LEVEL:.0%}"
-        lines.insert(0, f"Of new rows like the fitted ones, about {chance} lie from low to high.")
+        lines.insert(
+            0, f"Low to high is a {chance} prediction interval, for rows like those fitted."
+        )
     for row, *values, outside in _predicted_rows(result):
         line = f"{row:7}" + "".join(f"  {value:12.6g}" for value in values if value is not None)
         if outside:

@@ -12,10 +12,10 @@ from tfre_core.inference import holm, rank_intervals, signal_test, stable_featur
 from tfre_tools._support.errors import UsageError
 from tfre_tools.cli._fit_output import Result, name_rows
 
-_SUBJECTS = {"intervals": "the intervals", "stability": "the frequencies"}
+_SUBJECTS = {"intervals": "the intervals", "stability": "the stability frequencies"}
 _REFUSALS = {
-    "weights": "take every row to be equally precise",
-    "time": "take the rows to be independent, and would claim too much for a time series",
+    "weights": "assume that every row is equally precise",
+    "time": "assume independent rows, and would overstate the evidence in a time series",
 }
 
 
@@ -72,18 +72,19 @@ def _cautions(table: Any, bad_leverage: Sequence[int] | None, subject: str) -> l
     notes = []
     if bad_leverage is None:
         notes.append(
-            f"There is no diagnosis, so {subject} use every row. One wrong feature can spoil them."
+            f"There was no search for suspect rows, so {subject} use every row. One wrong value "
+            "of a feature can spoil them."
         )
     elif bad_leverage:
         notes.append(
-            f"{opening} leave out {name_rows(bad_leverage)}, where the features are far out and "
-            "contradict the rest."
+            f"{opening} leave out {name_rows(bad_leverage)}, where the features have extreme "
+            "values and the response does not follow the pattern of the other rows."
         )
     if table.unfilled.isna().any(axis=None):
         notes.append(f"{opening} treat the values that were filled in as if they were measured.")
     if table.groups is None and repeats.notice(Observations.of(table.X, table.y, None, None, None)):
         notes.append(
-            f"If the rows that repeat are of one subject, {subject} claim too much. Name the "
-            "subjects with --groups."
+            f"If the rows that repeat are of one subject, {subject} overstate the evidence. Give "
+            "--groups the column that identifies the subject."
         )
     return notes

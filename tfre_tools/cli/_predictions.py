@@ -35,7 +35,13 @@ class Predictions:
         """Return the predictions with the file's numbers of their rows, and any notice."""
         results = {"predictions": _plain(self.values), "rows": self.features.index.tolist()}
         gaps = np.isnan(self.values).sum()
-        return results, [f"{gaps} rows lack a usable value, and get no prediction."] if gaps else []
+        if not gaps:
+            return results, []
+        subject = "One new row gets" if gaps == 1 else f"{gaps:,} new rows get"
+        return results, [
+            f"{subject} no prediction, because a selected feature is missing or has a category "
+            "that the fit has not seen."
+        ]
 
     def intervals(
         self, table: Any, residuals: pd.Series | None, least: float

@@ -54,7 +54,7 @@ class Diagnosis:
         """
         if len(self.rows) < FEWEST_ROWS:
             return [
-                f"With fewer than {FEWEST_ROWS} rows, a wrong one cannot be told from the rest."
+                f"The search for suspect rows needs at least {FEWEST_ROWS} rows, so it was skipped."
             ]
         places = np.flatnonzero(self.screening.suspect)
         caveats = [self.screening.caveat] if self.screening.caveat else []

@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = actions.add_parser("release", help="set up a course folder, or update it").add_argument
     add("--out", type=Path, required=True, metavar="DIR", help="the course folder")
     add("--roster", type=Path, metavar="FILE", help="students who each get data of their own")
-    add = actions.add_parser("collect", help="file a download from Canvas or Moodle").add_argument
+    add = actions.add_parser("collect", help="import work from Canvas or Moodle").add_argument
     add("folder", type=Path, metavar="DIR", help="the course folder")
     add("download", type=Path, metavar="DOWNLOAD", help="a zip file or a folder")
     add = actions.add_parser("grade", help="run and mark the submissions").add_argument
@@ -58,7 +58,7 @@ def _collect(args: argparse.Namespace) -> None:
     print(f"Submissions: {len(outcome.filed)}. Files not filed: {len(outcome.left)}.")
     if outcome.left:
         place = args.folder / "submitted" / "STUDENT" / "ASSIGNMENT"
-        print(f"If you know whose one is, copy it into {place}.")
+        print(f"If you know whose work such a file is, copy it into {place}.")
 
 
 def _grade(args: argparse.Namespace) -> None:

@@ -65,12 +65,18 @@ def _add_fitting_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, metavar="FILE", help="write to this file instead of the screen")
     add("--no-held-out", action="store_true", help="skip the cross-validation of the whole fit")
     add("--no-diagnosis", action="store_true", help="skip the search for suspect rows")
-    add("--rows", type=Path, metavar="FILE", help="write the diagnosis of every row, as CSV")
-    add("--intervals", action="store_true", help="add 95%% intervals and p-values from ranks")
-    add("--stability", action="store_true", help="add how often half of the rows find each feature")
+    add("--rows", type=Path, metavar="FILE", help="write every row's outlier diagnosis, as CSV")
+    add("--intervals", action="store_true", help="add 95%% confidence intervals and p-values")
+    add(
+        "--stability", action="store_true",
+        help="add how often each feature is selected in random halves of the rows",
+    )  # fmt: skip
     add("--weights", metavar="COLUMN", help="the rows' weights")
     add("--groups", metavar="COLUMN", help="labels of rows that depend on each other")
-    add("--time", metavar="COLUMN", help="dates or numbers; folds then predict only later rows")
+    add(
+        "--time", metavar="COLUMN",
+        help="dates or numbers; cross-validation then predicts later rows from earlier ones",
+    )  # fmt: skip
 
 
 def _add_format_arguments(parser: argparse.ArgumentParser) -> None:
@@ -88,12 +94,16 @@ def _add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     )  # fmt: skip
     columns: dict[str, Any] = {"action": "append", "metavar": "COLUMN"}
     add("--drop", **columns, help="leave a column out; may be repeated")
-    add("--keep", **columns, help="keep a column that looks like an identifier, or its dashes")
+    add(
+        "--keep", **columns,
+        help="keep a column that looks like an identifier, or read its dashes as a category "
+        "instead of as missing",
+    )  # fmt: skip
     add("--categorical", **columns, help="read a column of numbers as categories")
-    add("--encoding", metavar="NAME", help="such as cp1250")
-    add("--separator", metavar="CHARACTER", help="such as ';' or tab")
-    add("--decimal", metavar="MARK", help="'.' or ','")
-    add("--date-order", choices=["dmy", "mdy"], help="if the dates of --time read both ways")
+    add("--encoding", metavar="NAME", help="the file's text encoding, such as cp1250")
+    add("--separator", metavar="CHARACTER", help="what separates the columns, such as ';' or tab")
+    add("--decimal", metavar="MARK", help="the decimal mark, '.' or ','")
+    add("--date-order", choices=["dmy", "mdy"], help="day or month first, in the dates of --time")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--header-row", type=int, metavar="N", help="the row of the columns' names, from 1")
 

@@ -33,5 +33,7 @@ def run(args: argparse.Namespace) -> None:
     if args.trust:
         readers.trust([out / name for name in notebooks if out / name not in kept])
     for path in kept:
-        print(f"Kept {path}: it is not as this command wrote it. Rename it to get a fresh copy.")
+        print(
+            f"Kept {path}: it has changes that this command did not make. Rename it for a new one."
+        )
     print(f"Up to date in {out}: {len(notebooks) - len(kept)} of {len(notebooks)} notebooks.")

@@ -14,13 +14,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("name", nargs="?", metavar="NAME", help="the record, as its chapter names it")
     add("--data", type=Path, metavar="FILE", help="its data; without NAME, the folder of all data")
-    add("--checkpoint", metavar="DIR", help="a folder from which to resume")
+    add(
+        "--checkpoint", metavar="DIR", help="a folder that saves progress, so that a run can resume"
+    )
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run it on")
     add(
         "--check",
         action="store_true",
-        help="rerun only the start of every design, and restamp the record if it agrees; "
-        "without NAME, do so for each record whose code has changed",
+        help="rerun only the first replications of each design and, if they agree, mark the record "
+        "as up to date; without NAME, do so for each record whose code has changed",
     )
 
 

@@ -47,7 +47,7 @@ class Diagnostics:
     >>> from tfre_core.datasets import load_tecator
     >>> X, y = load_tecator()
     >>> Diagnostics(X, y, y - y.mean()).advice().loc["Families", "advice"]
-    'Prefer AO, the elastic net or ridge; distrust single names'
+    'Prefer AO, the elastic net or ridge; correlated features can swap places'
     """
 
     def __init__(
@@ -76,7 +76,7 @@ class Diagnostics:
     def _checks(self) -> dict[str, _Check]:
         n, p = self._features.shape
         distance, column = _furthest_entry(self._features)
-        if_skewed = "The two errors may disagree"
+        if_skewed = "Squared and absolute error may favour different methods"
         if self._y_is_positive:
             if_skewed += "; try the logarithm of y"
         return {
@@ -96,13 +96,13 @@ class Diagnostics:
                 f"Share of features with a correlation above {_RELATED}",
                 value=float(np.mean(self.correlations > _RELATED)),
                 limit=0.25,
-                advice="Prefer AO, the elastic net or ridge; distrust single names",
+                advice="Prefer AO, the elastic net or ridge; correlated features can swap places",
             ),
             "Outliers in X": _Check(
                 "Largest distance of an entry from its median, in robust scales",
                 value=distance,
                 limit=10,
-                advice=f"No method here resists these; check or transform {column}",
+                advice=f"Check or transform {column}; only auto and resistant guard against these",
             ),
             "Wide data": _Check(
                 "Features over rows", value=p / n, limit=1, advice="Expect an unstable selection"
