@@ -26,6 +26,8 @@ SHARED = {
     "checkpoint": "saved",
 }
 SMALL = {
+    "sparsity": {},
+    "lasso_theory": {"n": 30, "p": 10},
     "shooting": {"rho": 0.3, "gammas": "1,2.5", "bootstraps": 5},
     "ao": {"n": 20, "p": 10, "rho": 0.5, "gammas": "[1.25]"},
     "soft_threshold": {"n": 30, "p": 10, "n_repeats": 2, "max_rows": 35},
@@ -36,6 +38,7 @@ SMALL = {
         "stocks": 2,
         "fit_months": 2,
         "basis": "prices",
+        "splits": "ignored",
         "data": "prices.csv",
         "response": "sp500",
     },
@@ -54,6 +57,8 @@ SMALL = {
 # A pattern that each parameter leaves in the outputs. A quoted number shows as name='value'.
 DATA = {"data": "'town'"}  # in the notice of its dummy columns
 TRACES = {
+    "sparsity": DATA,
+    "lasso_theory": {"n": "^n='30'", "p": "^p='10'"},
     "shooting": {**DATA, "rho": "^rho='0.3'", "gammas": r"^2\.5 +\d"},
     "ao": {**DATA, "n": "^n='20'", "p": "^p='10'", "rho": "^rho='0.5'"},
     "soft_threshold": {
@@ -88,29 +93,31 @@ TRACES = {
         "groups": "grouped by site",
         "time": "ordered by week",
         "missing_codes": "^n='39'",
-        "skip": "^adaptive lasso .*\nbest constant",
+        "skip": "^adaptive lasso .*\nresistant",
     },
 }
 
 # The quoted numbers and the claims that a rerun need not change. They come from records, from
 # fixed data or from exact algebra, unless a comment says otherwise.
 FIXED = {
+    "sparsity": ["typo_error"],
+    "lasso_theory": [],
     "shooting": [
         "newton_rounds",  # a small count
-        "typo_error",
-        "A penalty and a budget give the same fit",
-        "Shooting, as printed, solves the lasso",
-        "The lasso's zeros are limits of the bridge",
+        "Do a penalty and a budget give the same fit?",
+        "Does updating one coefficient at a time solve the lasso?",
+        "Does the bridge tend to zero wherever the lasso is zero?",
     ],
     "ao": [
         "octagons",
         "circle",
         "base",
-        "The penalty approximates an octagon",
-        "Correlation moves the penalty from lasso to bridge",  # its distances round to nothing
-        "The package fits the penalty in its manual",
+        "Is the penalty's unit ball nearer to an octagon than to a circle?",
+        # Its distances round to nothing.
+        "Does correlation move the penalty from the lasso to the bridge?",
+        "Does the R package fit the penalty that its manual describes?",
     ],
-    "soft_threshold": ["The closed forms are the minimisers"],
+    "soft_threshold": ["Do the closed forms give the true minimisers?"],
     "tfre": ["sensible"],  # the number of true features
     "tfre_paper": [
         "agree",
@@ -122,15 +129,19 @@ FIXED = {
         "under_mn",
         "under_cauchy",
         "with_few_rows",
-        "The paper's numbers can be reproduced",
-        "The methods rank as printed",
-        "The rank methods win under heavy tails",
-        "Rank SCAD loses little under normal errors",
-        "Rank SCAD selects exactly the true features",
-        "With 25 true features the rank lasso beats the lasso",
+        "in_the_gap",
+        "left_in_the_gap",
+        "admitted",
+        "Do the paper's printed numbers follow from its description?",
+        "Do the rank methods beat least squares under heavy tails?",
+        "Is the two-stage rank method as accurate as least squares under normal noise?",
+        "Does the two-stage rank method pick exactly the true features?",
+        "Do the methods rank as the paper's tables have them?",
+        "With 25 true features, does the rank lasso beat the lasso even under normal noise?",
     ],
     "msp": [],
-    "index_tracking": [],
+    # One of its measurements is of the recorded years alone.
+    "index_tracking": ["Does MSP track the index to within two per cent a year?"],
     "leverage": ["worst_table", "worst_ratio", "notice_rate", "rows_named"],
     "inference": [
         "least",

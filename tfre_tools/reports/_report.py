@@ -109,11 +109,11 @@ class Report:
         if sizes.empty:
             return "Unknown, since no method has coefficients."
         smallest = sizes.idxmin()
-        opening = f"That of {smallest}, with about {sizes[smallest]:.0f} of the features."
+        opening = f"{smallest}, which keeps about {sizes[smallest]:.0f} of the features."
         if smallest == self._result.best:
             return f"{opening} That is also the best method."
         gaps = [f"{self.excess(smallest, loss):.0f}% in {loss} error" for loss in _LOSSES]
-        return f"{opening} Its excess over the best is {' and '.join(gaps)}."
+        return f"{opening} It is worse than the best method by {' and '.join(gaps)}."
 
 
 def _with_error(mean: float, error: float) -> str:
