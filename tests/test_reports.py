@@ -46,7 +46,8 @@ def test_the_summary_is_that_worked_by_hand():
     assert "75% less squared error and 25% more absolute error" in summary["best"]
     assert summary["smallest"] == (
         "small, which keeps about 2 of the features. "
-        "It is worse than the best method by 25 ± 5% in squared error and 10 ± 2% in absolute error."
+        "It is worse than the best method by 25 ± 5% in squared error "
+        "and 10 ± 2% in absolute error."
     )
 
 
