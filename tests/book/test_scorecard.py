@@ -9,7 +9,15 @@ from tfre_tools._book.sources import find_chapters
 from tfre_tools.claims._card import MARKS
 
 # Each chapter's verdicts, in its order, as book/scorecard.md describes them.
-DESCRIBED = {}
+DESCRIBED = {
+    "shooting": "✓✓✓",
+    "ao": "◐✓✗",
+    "soft_threshold": "✓◐",
+    "tfre": "✓✓◐✓◐◐",
+    "tfre_paper": "✗✓◐◐◐✗",
+    "msp": "◐◐✓?◐◐",
+    "index_tracking": "?◐",
+}
 
 
 def cards_by_chapter():
