@@ -133,7 +133,9 @@ def test_the_scorecard_gathers_every_verdict_and_links_to_its_card(built):
     headings = scorecard.select(".scorecard-source > p > strong")
     assert [heading.text for heading in headings] == ["About first.", "About second."]
     assert "1 partly reproduced" in scorecard.select(".scorecard-source summary")[1].text
-    _, second = rows = scorecard.select("table.scorecard tbody tr")
+    _, second = scorecard.select("table.scorecard")
+    rows = scorecard.select("table.scorecard tbody tr:has(a)")
+    assert len(rows) == 2
     for text in ("A <paper>", "Gap: below 1e-06", "Wins: 0.50", "partly reproduced"):
         assert text in second.text
     for row in rows:

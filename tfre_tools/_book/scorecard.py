@@ -15,7 +15,7 @@ from sphinx.util.docutils import SphinxDirective
 
 from tfre_tools._book import claim_tables, storage
 from tfre_tools._book.sources import find_chapters
-from tfre_tools.claims._card import MARKS, Card, remarks
+from tfre_tools.claims._card import MARKS, Card, Check, remarks
 
 _logger = logging.getLogger(__name__)
 _COLUMNS = {"Question and verdict": 36, "Evidence": 64}  # with their widths, in per cent
@@ -100,7 +100,10 @@ def _html(text: str) -> nodes.raw:
 
 
 def _evidence(chapters: list[_Chapter]) -> nodes.table:
-    rows = [_claim_row(card, chapter.docname) for chapter in chapters for card in chapter.cards]
+    rows = []
+    for chapter in chapters:
+        for card in chapter.cards:
+            rows += _claim_rows(card, chapter.docname)
     return claim_tables.table("scorecard", _COLUMNS, rows)
 
 
@@ -130,21 +133,27 @@ def _totals(chapters: Iterable[_Chapter]) -> nodes.paragraph:
     return nodes.paragraph("", "", nodes.strong(text=text))
 
 
-def _claim_row(card: Card, chapter: str) -> nodes.row:
+def _claim_rows(card: Card, chapter: str) -> list[nodes.row]:
     claim = [
         claim_tables.question(card, chapter),
         claim_tables.verdict(card),
         _small(card["source"]),
     ]
-    evidence = []
-    for check in card["checks"]:
-        rule = nodes.Text(f" (rule: {check['rule']}; {check['outcome']})")
-        measured = nodes.strong(text=check["measured"])
-        evidence.append(nodes.paragraph("", f"{check['measure']}: ", measured, rule))
-        evidence += [_small(f"{line}.") for line in remarks(check)]
+    evidence = [_of_check(check) for check in card["checks"]]
     if "caveat" in card:
-        evidence.append(nodes.paragraph("", "", nodes.emphasis(text=f"Caveat: {card['caveat']}")))
-    return claim_tables.row([claim, evidence])
+        caveat = nodes.emphasis(text=f"Caveat: {card['caveat']}")
+        evidence[-1].append(nodes.paragraph("", "", caveat))
+    # A row cannot break across the pages of the PDF, so each rule gets its own.
+    first, *others = evidence
+    further_rows = [claim_tables.row([[], paragraphs]) for paragraphs in others]
+    return [claim_tables.row([claim, first]), *further_rows]
+
+
+def _of_check(check: Check) -> list[nodes.paragraph]:
+    rule = nodes.Text(f" (rule: {check['rule']}; {check['outcome']})")
+    measured = nodes.strong(text=check["measured"])
+    outcome = nodes.paragraph("", f"{check['measure']}: ", measured, rule)
+    return [outcome, *(_small(f"{line}.") for line in remarks(check))]
 
 
 def _small(text: str) -> nodes.paragraph:
