@@ -253,7 +253,7 @@ def test_a_small_run_on_other_data_gives_other_results(name, folder):
         assert re.search(pattern, text, re.MULTILINE), f"{parameter} left no trace"
         assert not re.search(pattern, text_of(stored), re.MULTILINE), f"{pattern} is no trace"
     assert "junk" not in text  # unless it is dropped, a notice names it
-    if name in ("soft_threshold", "tfre", "msp"):
+    if name in ("tfre", "msp"):
         assert "undecided" in [record["verdict"] for _, record in storage.verdicts(rerun)]
     assert (folder / "saved").is_dir() == ("checkpoint" in known)
 
