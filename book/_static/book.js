@@ -4,6 +4,7 @@
 
   const SCROLLERS = "mjx-container, .pst-scrollable-table-container, div:has(> table.dataframe)";
   const ROUNDING = 2; // pixels by which widths may differ with nothing out of sight
+  const LONG_CELL = 40; // characters
   const READERS_MOVES = ["wheel", "touchmove", "keydown", "pointerdown"];
   const root = document.documentElement;
 
@@ -25,6 +26,25 @@
       observer.observe(box);
       observer.observe(box.firstElementChild); // it grows when its fonts arrive
       box.addEventListener("scroll", mark, { passive: true });
+    }
+  }
+
+  // A line may break after a formula, which would leave its full stop alone on the next.
+  function holdPunctuation(article) {
+    for (const formula of article.querySelectorAll("span.math")) {
+      const text = formula.nextSibling;
+      const marks = text?.nodeType === Node.TEXT_NODE && text.data.match(/^[.,;:?)]+/);
+      if (marks) {
+        text.deleteData(0, marks[0].length);
+        formula.append(marks[0]);
+      }
+    }
+  }
+
+  // A table of sentences is given room to scroll, or a phone would set one word on each line.
+  function markProse(article) {
+    for (const cell of article.querySelectorAll("table.table td, table.dataframe td")) {
+      cell.classList.toggle("prose", cell.textContent.trim().length > LONG_CELL);
     }
   }
 
@@ -127,6 +147,8 @@
     if (!article) return;
     const typeset = Promise.resolve(window.MathJax?.startup?.promise);
     linkFigures(article);
+    markProse(article);
+    typeset.then(() => holdPunctuation(article));
     typeset.then(() => watchScrollers(article));
     revealOnArrival(typeset);
   });
