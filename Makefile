@@ -48,7 +48,8 @@ PYTEST := TFRE_COMPILE=always OMP_NUM_THREADS=1 LOKY_MAX_CPU_COUNT=1 $(BIN)/pyte
 
 # The book is built first, unless `make book` has run since its sources last changed.
 test: lint $(BUILT)
-	TFRE_STUDIES="$(STUDIES)" TFRE_STUDIES_STORED=1 $(PYTEST) --nbval --nbval-current-env book/*.ipynb
+	TFRE_STUDIES="$(STUDIES)" TFRE_STUDIES_STORED=1 $(PYTEST) --nbval --nbval-current-env book/*.ipynb \
+		book/manual/*.ipynb
 	TFRE_SITE="$(CURDIR)/$(SITE)" $(PYTEST)
 
 quick: lint

@@ -38,12 +38,14 @@ parts:
       - file: book/bibliography
   - caption: Manual
     chapters:
+      - file: book/manual/worked
       - file: book/manual/python
       - file: book/manual/building
       - file: book/manual/formats
       - file: book/manual/rerunning
       - file: book/manual/data_files
       - file: book/manual/fitting
+      - file: book/manual/models
       - file: book/manual/suspects
       - file: book/manual/uncertainty
       - file: book/manual/estimators

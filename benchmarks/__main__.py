@@ -9,6 +9,7 @@ from . import (
     auto,
     concave,
     intervals,
+    joining,
     lasso,
     methods,
     page,
@@ -39,6 +40,7 @@ SUITES: dict[str, Callable[[], str]] = {
     "sparse": sparse.run,
     "concave": concave.run,
     "methods": methods.run,
+    "joining": joining.run,
     "threads": threads.run,
     "startup": startup.run,
 }

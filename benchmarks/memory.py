@@ -40,14 +40,14 @@ def _fit(model: Any, file: Path, small: tuple[Any, Any], repeats: int) -> Cost:
     with threadpool_limits(limits=1), file.open("rb") as stored:
         model.fit(*small)
         X, y = pickle.load(stored)
-        before = _bytes("VmRSS")
+        before = resident_bytes("VmRSS")
         times = [timed(lambda: model.fit(X, y)).seconds]
-        peak = _bytes("VmHWM")
+        peak = resident_bytes("VmHWM")
         times += [timed(lambda: model.fit(X, y)).seconds for _ in range(repeats - 1)]
     return Cost(min(times), before, peak, model.dual_gap_, int(model.get_support().sum()))
 
 
-def _bytes(field: str) -> float:
+def resident_bytes(field: str) -> float:
     """Read resident memory. getrusage will not do: a child inherits its parent's peak."""
     if not STATUS.exists():
         return np.nan

@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import subprocess
@@ -94,3 +95,39 @@ def quick_jupyter(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("hiding")
     (folder / "rfc3987_syntax.py").write_text("raise ImportError\n")
     monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+
+
+@pytest.fixture
+def among_inputs(tmp_path, monkeypatch):
+    """Work in a copy of the folder of awkward files."""
+    shutil.copytree(ROOT / "tests" / "inputs", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def fit(capsys):
+    """Run `tfre fit` on "FILE RESPONSE OPTIONS", and return its JSON and its notices."""
+    from tfre_tools.cli import main
+
+    def fit(line):
+        file, response, *rest = line.split()
+        status = main(["fit", file, "--response", response, "--json", *rest])
+        out, err = capsys.readouterr()
+        assert status == 0, err
+        return json.loads(out), err
+
+    return fit
+
+
+@pytest.fixture
+def refusal(capsys):
+    """Run a command that must be refused, and return the message."""
+    from tfre_tools.cli import main
+
+    def refusal(line):
+        assert main(line.split()) == 2
+        out, err = capsys.readouterr()
+        assert out == ""
+        return err.splitlines()[-1]
+
+    return refusal

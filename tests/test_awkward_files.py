@@ -1,38 +1,13 @@
 """Files that can be misread in silence, each with its right result, and others of their kind."""
 
-import json
-import shutil
-
 import numpy as np
 import pandas as pd
 import pytest
-from scratch_book import ROOT
+from scratch_files import save
 
-from tfre_tools.cli import main
 from tfre_tools.tables import read_prices, read_table
 
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "tests" / "inputs", tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture
-def fit(capsys):
-    def fit(line):
-        file, response, *rest = line.split()
-        assert main(["fit", file, "--response", response, "--json", *rest]) == 0
-        out, err = capsys.readouterr()
-        return json.loads(out), err
-
-    return fit
-
-
-def save(text, name="t.csv"):
-    with open(name, "w", encoding="utf-8") as file:
-        file.write(text)
-    return name
+pytestmark = pytest.mark.usefixtures("among_inputs")
 
 
 def test_skewed_noise(fit):

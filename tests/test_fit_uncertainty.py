@@ -115,7 +115,7 @@ def test_stability_in_every_form(fit):
     result, _ = fit(f"{line} --json")
     wanted = stable_features(frame.drop(columns="y"), frame["y"])
     assert result["stability"] == wanted.to_dict("index")
-    assert list(result)[-4:-2] == ["suspect_rows", "inference_left_out"]
+    assert list(result)[-6:-4] == ["suspect_rows", "inference_left_out"]
     first = fit(line)[0].splitlines()[4].split()
     assert first[0] in ("x0", "x1")
     assert first[-1] == "yes"

@@ -23,6 +23,7 @@ LAYERS = {
     "tfre_tools": [
         ["_support"],
         ["tables"],
+        ["_models"],
         ["studies", "plots", "claims", "notebook", "checking"],
         [
             "paired",

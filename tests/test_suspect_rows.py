@@ -40,7 +40,7 @@ def fit(capsys):
 def test_every_method_names_the_cell(fit, method):
     result, err = fit(f"typo.csv lpsa --method {method} --no-held-out")
     assert result["suspect_rows"] == [32]
-    assert list(result)[-1] == "suspect_rows"
+    assert list(result)[-3:] == ["suspect_rows", "link", "classes"]
     assert "row 32, column 'lcavol': 285, where the others lie between -1.347 and 3.821" in err
     leaves_out = method in ("resistant", "auto")
     assert ("This fit uses every row" not in err) == leaves_out

@@ -22,7 +22,11 @@ def parsed(value: Any) -> Any:
     >>> parsed("[1.5, 2]"), parsed([1.5, 2])
     ([1.5, 2], [1.5, 2])
     """
-    return yaml.safe_load(value) if isinstance(value, str) else value
+    if isinstance(value, str):
+        value = yaml.safe_load(value)
+    if isinstance(value, dict):  # YAML reads the name of the option on as True
+        return {"on" if key is True else key: entry for key, entry in value.items()}
+    return value
 
 
 def quote(**values: str | int) -> None:

@@ -1,5 +1,7 @@
 """Rows with their weights, groups and times: how they are split, and how a method fits them."""
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -11,8 +13,10 @@ from sklearn.base import clone
 
 from .._support import require
 from .._support.arrays import one_per_row
+from .._support.dates import DateError, read_times
 from .._support.filling import typical_row
 from .._support.fitting import fit_with, last_step
+from .._support.periods import read_periods
 from .._types import Floats, Ints
 from ..estimators.base import LinearModel
 from ..estimators.folds import Folds, make_folds
@@ -31,9 +35,8 @@ class Observations:
         """Check what a user gives."""
         problem = read_problem(X, y, weights, groups, gaps=not sparse.issparse(X))
         if time is not None:
-            time = pd.factorize(
-                one_per_row("time", time, problem.kept.size)[problem.kept], sort=True
-            )[0]
+            times = one_per_row("time", time, problem.kept.size)[problem.kept]
+            time = pd.factorize(_sortable(times), sort=True)[0]
         return cls(problem, time)
 
     def subset(self, rows: Ints) -> "Observations":
@@ -100,3 +103,22 @@ class Observations:
             model.cv = max(count, 2)
         else:
             model.cv = self.folds(max(count, 1), np.random.default_rng(0))
+
+
+def _sortable(times: Any) -> Any:
+    """Read times that are text. Labels such as "wave 9" and "wave 10" sort by their numbers."""
+    texts = [str(time).strip() for time in times]
+    periods = read_periods(texts)
+    if periods is not None:
+        return periods
+    if not isinstance(times[0], str):
+        return times
+    with suppress(ValueError):
+        return np.array(texts, float)
+    try:
+        return read_times(texts)
+    except DateError as error:
+        if error.ambiguous or error.position > 0:
+            problem = f"time has {texts[error.position]!r}, which {error}"
+            raise ValueError(f"{problem} Convert it with pandas.to_datetime.") from None
+    return np.array([re.sub(r"\d+", lambda digits: digits[0].zfill(20), text) for text in texts])

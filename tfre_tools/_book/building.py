@@ -19,7 +19,7 @@ _AT_ONCE = 2
 
 def run_chapters(copy: Path) -> None:
     """Execute every chapter in place. The first failure, or Ctrl-C, stops them all."""
-    chapters = list(sources.find_chapters(copy).values())
+    chapters = list(sources.find_notebooks(copy).values())
     lanes = max(min(_AT_ONCE, cpu_count(), len(chapters)), 1)
     cores = cpu_count() // lanes
     stop = threading.Event()

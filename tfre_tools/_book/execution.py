@@ -7,7 +7,7 @@ import sys
 import textwrap
 import threading
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, gettempdir
 from typing import Any, ClassVar
 
 import papermill
@@ -22,8 +22,17 @@ from traitlets import Type
 from tfre_tools._book import storage
 from tfre_tools._support.errors import BookError, without_colour
 
+_LONGEST_TEMPORARY_PATH = 70  # bytes
+
 # `execute` reports a kernel's death itself, and one that we ended on purpose is no news.
 logging.getLogger("papermill").addFilter(lambda record: "Kernel died" not in str(record.msg))
+
+
+def _short_temporary_folder() -> str:
+    """A socket's path may have only about a hundred bytes, which a long TMPDIR would use up."""
+    usual = gettempdir()
+    is_long = len(os.fsencode(usual)) > _LONGEST_TEMPORARY_PATH
+    return "/tmp" if is_long and sys.platform != "win32" else usual
 
 
 class OwnKernelManager(AsyncKernelManager):
@@ -34,7 +43,7 @@ class OwnKernelManager(AsyncKernelManager):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         # An empty IPython profile keeps the user's start-up files out of the outputs.
-        self._profile = TemporaryDirectory(prefix="tfre-")
+        self._profile = TemporaryDirectory(prefix="tfre-", dir=_short_temporary_folder())
         if sys.platform != "win32":
             # Sockets in a private folder, where TCP ports would be open to other local users.
             self.transport = "ipc"

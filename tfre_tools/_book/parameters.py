@@ -17,6 +17,7 @@ from nbformat import NotebookNode
 
 from tfre_core._support.suggest import nearest
 from tfre_tools._support.errors import UsageError
+from tfre_tools.notebook import parsed
 
 _BOUNDS = {
     "at least": operator.ge,
@@ -60,7 +61,7 @@ class Parameter:
         mapping = self._load(value) if isinstance(value, str) else value
         if not isinstance(mapping, dict):
             raise self._refusal("a mapping, such as {decimal: ','}", value)
-        return {str(key): self._plain(entry) for key, entry in mapping.items()}
+        return {str(key): self._plain(entry) for key, entry in parsed(mapping).items()}
 
     def _plain(self, value: Any, nested: bool = False) -> Any:
         if isinstance(value, list) and not nested:

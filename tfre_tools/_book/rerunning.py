@@ -112,11 +112,17 @@ def _check_data(source: NotebookNode, values: dict[str, Any]) -> dict[str, str]:
         if "option" in message:
             message += " Options go in -p data_options '{NAME: VALUE}'."
         raise UsageError(message) from None
-    with Path(file).expanduser().open("rb") as stream:
-        return {
-            "file": Path(file).name,
-            "sha256": hashlib.file_digest(stream, "sha256").hexdigest(),
-        }
+    about = _name_and_hash(file)
+    joined = options.get("join") or []
+    for k, other in enumerate([joined] if isinstance(joined, str) else joined, start=1):
+        about |= {f"joined {key} {k}": value for key, value in _name_and_hash(other).items()}
+    return about
+
+
+def _name_and_hash(file: str) -> dict[str, str]:
+    path = Path(file).expanduser()
+    with path.open("rb") as stream:
+        return {"file": path.name, "sha256": hashlib.file_digest(stream, "sha256").hexdigest()}
 
 
 def _repeat_warnings(notebook: NotebookNode) -> None:

@@ -16,6 +16,7 @@ from tfre_tools._support.errors import BookError, UsageError
 
 BUNDLED = Path(__file__).resolve().parent / "bundled"
 RECORDS = Path("book", "records")
+_MANUAL = Path("book", "manual")
 _SETTINGS = ("_config.yml", "_toc.yml")
 
 
@@ -73,10 +74,15 @@ def pages(root: Path) -> list[str]:
     return [page.removesuffix(".ipynb").removesuffix(".md") for page in _pages(contents)]
 
 
-def find_chapters(root: Path) -> dict[str, Path]:
+def find_notebooks(root: Path) -> dict[str, Path]:
     """Return the notebooks that `_toc.yml` lists, by name and in order, relative to `root`."""
     paths = (Path(f"{page}.ipynb") for page in pages(root))
     return {p.stem: p for p in paths if p.parent != assignments.STUDENTS and (root / p).is_file()}
+
+
+def find_chapters(root: Path) -> dict[str, Path]:
+    """Return those that are chapters. The manual's are executed too, but have no parameters."""
+    return {name: path for name, path in find_notebooks(root).items() if path.parent != _MANUAL}
 
 
 def find_chapter(root: Path, name: str) -> Path:

@@ -8,6 +8,7 @@ from tfre_tools._support.errors import UsageError
 from tfre_tools.tables import _decoding as decoding
 from tfre_tools.tables import _lines
 from tfre_tools.tables._options import TableError, tidy
+from tfre_tools.tables._unpacking import read_bytes
 
 _IDS = ("id", "student", "student_id", "student id", "username", "name")
 _OTHER_IDS = ("id number", "email address", "email")  # Moodle's, any of which may be blank
@@ -51,7 +52,7 @@ def read(path: Path) -> dict[str, str]:
 
 def _rows(path: Path) -> list[list[str]]:
     try:
-        text = decoding.decode(decoding.read_bytes(path), None, [])
+        text = decoding.decode(read_bytes(path), None, [])
         separator = _lines.find_separator(text)
         if separator == " ":  # it parts a first name from a surname, and not two columns
             separator = ","

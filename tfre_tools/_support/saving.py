@@ -3,15 +3,29 @@
 import csv
 import io
 import os
+import re
 import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from tfre_core.solvers import interrupts
 
+# In many countries a spreadsheet splits a line at its semicolons, whatever the file meant.
+_BEFORE_FORMULA = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@＝＋－＠])')
+
 
 def write_whole(contents: Mapping[Path, bytes]) -> None:
-    """Write every file in full under another name, and only then move them into place."""
+    """Write every file in full under another name, and only then move them into place.
+
+    A link stays a link. A pipe or a device cannot be replaced, and is written to last.
+    """
+    streams = [path for path in contents if path.exists() and not (path.is_file() or path.is_dir())]
+    _replace({path.resolve(): contents[path] for path in contents if path not in streams})
+    for path in streams:
+        path.write_bytes(contents[path])
+
+
+def _replace(contents: Mapping[Path, bytes]) -> None:
     drafts = {path: path.with_name(f".{path.name}.{os.getpid()}") for path in contents}
     try:
         for path, draft in drafts.items():
@@ -31,8 +45,7 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
     """Return CSV in which an apostrophe guards any text that a spreadsheet would calculate."""
 
     def guarded(value: object) -> object:
-        live = isinstance(value, str) and value.lstrip().startswith(tuple("=+-@＝＋－＠"))
-        return f"'{value}" if live else value
+        return _BEFORE_FORMULA.sub("'", value) if isinstance(value, str) else value
 
     buffer = io.StringIO()
     csv.writer(buffer, lineterminator="\n").writerows(map(guarded, row) for row in rows)

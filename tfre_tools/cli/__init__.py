@@ -10,7 +10,17 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from tfre_tools._support.errors import BookError, UsageError
-from tfre_tools.cli import build, chapters, coursework, fit, notebooks, record, refresh, run
+from tfre_tools.cli import (
+    build,
+    chapters,
+    coursework,
+    fit,
+    notebooks,
+    predict,
+    record,
+    refresh,
+    run,
+)
 
 __all__ = ["main"]
 
@@ -20,6 +30,7 @@ _COMMANDS = {
     "chapters": chapters,
     "run": run,
     "fit": fit,
+    "predict": predict,
     "coursework": coursework,
     "refresh": refresh,
     "record": record,

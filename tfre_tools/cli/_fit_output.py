@@ -7,11 +7,16 @@ from typing import Any
 
 from tfre_core._support.suggest import some
 from tfre_tools._support.saving import csv_text
+from tfre_tools.cli import _prediction_output
+from tfre_tools.cli._prediction_output import Result, printable
 
-Result = dict[str, Any]
-PREDICTION_LEVEL = 0.9
 # These keys follow the others in the JSON, whose order programs may rely on.
-_LATER_KEYS = ("inference_left_out", "stability", "stability_rule", "low", "high", "outside")
+_LATER_KEYS = (
+    "inference_left_out", "stability", "stability_rule", "low", "high", "outside", "ids", "link",
+    "classes",
+)  # fmt: skip
+_BINOMIAL_ERRORS = {"log_loss": "log loss", "brier": "Brier score", "error_rate": "error rate"}
+_ERRORS = {"squared": "squared", "absolute": "absolute"}
 _STABILITY = ("frequency", "selected")
 _INFERRED = ("estimate", "low", "high", "p_value", "p_adjusted")
 _ALL_SHOWN = 30  # features up to which the table gives every interval
@@ -67,7 +72,7 @@ def as_json(result: Result) -> str:
 def as_csv(result: Result) -> str:
     """Return the predictions if there are any, and otherwise every coefficient."""
     if "predictions" in result:
-        return csv_text([("row", "prediction", "low", "high", "outside"), *_predicted_rows(result)])
+        return _prediction_output.as_csv(result)
     intervals = result.get("intervals")
     stability = result.get("stability")
     header = ["feature", "coef", "scaled_coef"]
@@ -87,19 +92,14 @@ def as_csv(result: Result) -> str:
     return csv_text(rows)
 
 
-def _predicted_rows(result: Result) -> list[tuple[Any, ...]]:
-    """Return each new row's number, prediction and interval, and whether it is far outside."""
-    rows = result["rows"]
-    blanks = [None] * len(rows)
-    far = set(result["outside"])
-    outside = [row in far for row in rows]
-    ends = result["low"] or blanks, result["high"] or blanks
-    return list(zip(rows, result["predictions"], *ends, outside, strict=True))
-
-
 def as_text(result: Result) -> str:
     """Return the selected features, the weightiest first, and a paragraph on each other part."""
     paragraphs = [_headline(result), _coefficients(result)]
+    if result.get("classes"):
+        scale = f"The coefficients add up to the log-odds that {_prediction_output.event(result)}."
+        paragraphs.append(textwrap.fill(scale, _LINE_WIDTH))
+    if result["link"] == "log":
+        paragraphs.append("The coefficients add up to the logarithm of the mean count.")
     if result.get("intervals"):
         paragraphs.append(_about_intervals(result))
     if result.get("stability"):
@@ -109,12 +109,8 @@ def as_text(result: Result) -> str:
     if result.get("held_out"):
         paragraphs.append(_held_out_errors(result["held_out"]))
     if "predictions" in result:
-        paragraphs.append(_predictions(result))
+        paragraphs.append(_prediction_output.as_text(result))
     return "\n\n".join(paragraphs) + "\n"
-
-
-def _printable(name: str) -> str:
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in name)
 
 
 def _selected(result: Result) -> list[str]:
@@ -138,7 +134,7 @@ def _others_shown(result: Result) -> list[str]:
 
 def _headline(result: Result) -> str:
     return (
-        f"{result['method']} fit of {_printable(result['response'])} on {result['n']:,} rows: "
+        f"{result['method']} fit of {printable(result['response'])} on {result['n']:,} rows: "
         f"{len(_selected(result)):,} of {result['p']:,} features selected, "
         f"at alpha = {result['alpha']:.4g}"
     )
@@ -158,7 +154,7 @@ def _coefficients(result: Result) -> str:
     for name in names:
         coef = result["coef"][name]
         scaled = result["scaled_coef"][name]
-        line = f"{_printable(name):{width}}  {coef:12.5g}  {scaled:12.5g}"
+        line = f"{printable(name):{width}}  {coef:12.5g}  {scaled:12.5g}"
         if intervals:
             line += "".join(f"  {_inferred(key, intervals[name][key]):>10}" for key in _INFERRED)
         if stability:
@@ -217,7 +213,7 @@ def _about_choice(result: Result) -> str:
 def _held_out_errors(errors: dict[str, Any]) -> str:
     lines = _error_table("error on new rows", errors, "")
     subject = "This fit"
-    if count := errors["rows_ignored"]:
+    if count := errors.get("rows_ignored"):
         title = f"without {count:,} suspect {'row' if count == 1 else 'rows'}"
         lines += ["", *_error_table(title, errors, "judged_")]
         subject = "On the other rows, this fit"
@@ -228,25 +224,9 @@ def _held_out_errors(errors: dict[str, Any]) -> str:
 
 def _error_table(title: str, errors: dict[str, Any], prefix: str) -> list[str]:
     width = max(len(title), _ERROR_LABEL)
-    lines = [f"{title:{width}}  {'squared':>12}  {'absolute':>12}"]
+    measures = _BINOMIAL_ERRORS if "log_loss" in errors else _ERRORS
+    lines = [f"{title:{width}}" + "".join(f"  {heading:>12}" for heading in measures.values())]
     for label, whose in (("this fit", ""), ("best constant", "baseline_")):
-        squared = errors[f"{prefix}{whose}squared"]
-        absolute = errors[f"{prefix}{whose}absolute"]
-        lines.append(f"{label:{width}}  {squared:12.4g}  {absolute:12.4g}")
+        values = [errors[f"{prefix}{whose}{measure}"] for measure in measures]
+        lines.append(f"{label:{width}}" + "".join(f"  {value:12.4g}" for value in values))
     return lines
-
-
-def _predictions(result: Result) -> str:
-    titles = ["prediction"] if result["low"] is None else ["prediction", "low", "high"]
-    lines = [f"{'row':>7}" + "".join(f"  {title:>12}" for title in titles)]
-    if result["low"] is not None:
-        chance = f"{PREDICTION_LEVEL:.0%}"
-        lines.insert(
-            0, f"Low to high is a {chance} prediction interval, for rows like those fitted."
-        )
-    for row, *values, outside in _predicted_rows(result):
-        line = f"{row:7}" + "".join(f"  {value:12.6g}" for value in values if value is not None)
-        if outside:
-            line += "  outside"
-        lines.append(line)
-    return "\n".join(lines)

@@ -14,7 +14,11 @@ from tfre_core.estimators.auto import AutoRegressor
 from tfre_core.estimators.shooting import ShootingLasso
 from tfre_tools.cli._verdict import POWERS, Yardstick
 
-_FOLDS = 5
+FOLDS = 5
+NO_SIGNAL = (
+    "The features do not clearly help to predict new rows{others}. Do not read much into the "
+    "coefficients."
+)
 
 
 class Assessment(NamedTuple):
@@ -39,8 +43,7 @@ def assess(method: str, model: Any, table: Any, suspects: Sequence[int] = ()) ->
         if failure := found.table.loc["own", "failure"]:
             raise ValueError(failure)
     except ValueError as error:
-        note = f"There is no held-out error, as the folds could not be fitted. {error}"
-        return Assessment(None, None, [note])
+        return without_folds(error)
     ignored = table.y.index.isin(suspects)
     yardstick = Yardstick.of(rows, found.residuals.index.to_numpy(), ignored)
     residuals = dict(found.residuals.items())
@@ -57,6 +60,12 @@ def assess(method: str, model: Any, table: Any, suspects: Sequence[int] = ()) ->
     return Assessment(_results(found, yardstick, helps["own"]), residuals["own"], notes)
 
 
+def without_folds(error: ValueError) -> Assessment:
+    """Say why nothing could be measured."""
+    note = f"There is no held-out error, as the folds could not be fitted. {error}"
+    return Assessment(None, None, [note])
+
+
 def _compare(methods: dict[str, Any], table: Any, rows: Observations) -> Comparison:
     # The fit to all the rows has given its own warnings.
     with warnings.catch_warnings(action="ignore"):
@@ -64,7 +73,7 @@ def _compare(methods: dict[str, Any], table: Any, rows: Observations) -> Compari
             table.unfilled,
             table.y,
             methods,
-            cv=min(_FOLDS, rows.most_folds),
+            cv=min(FOLDS, rows.most_folds),
             sample_weight=table.weights,
             groups=table.groups,
             time=table.time,
@@ -110,10 +119,7 @@ def _advice(
 ) -> list[str]:
     others = "" if yardstick.counted.all() else ", even without the suspect rows"
     if not any(helps.values()):
-        return [
-            f"The features do not clearly help to predict new rows{others}. Do not read much into "
-            "the coefficients."
-        ]
+        return [NO_SIGNAL.format(others=others)]
     better = _better_rivals(residuals, helps, yardstick)
     if not better:
         return []

@@ -10,7 +10,8 @@ from tfre_core._comparing import repeats
 from tfre_core._comparing.observations import Observations
 from tfre_core.inference import holm, rank_intervals, signal_test, stable_features
 from tfre_tools._support.errors import UsageError
-from tfre_tools.cli._fit_output import Result, name_rows
+from tfre_tools.cli._fit_output import name_rows
+from tfre_tools.cli._prediction_output import Result
 
 _SUBJECTS = {"intervals": "the intervals", "stability": "the stability frequencies"}
 _REFUSALS = {
@@ -19,9 +20,14 @@ _REFUSALS = {
 }
 
 
-def check(args: Any) -> None:
+def check(link: str, args: Any) -> None:
     """Refuse the options under which the results would not hold."""
     for wanted, subject in _SUBJECTS.items():
+        if getattr(args, wanted) and link == "logit":
+            raise UsageError(
+                f"--{wanted} cannot go with the family binomial: {subject} rank the responses, "
+                "and two levels have no ranks to speak of."
+            )
         for option, reason in _REFUSALS.items():
             if getattr(args, wanted) and getattr(args, option):
                 raise UsageError(f"--{wanted} cannot go with --{option}: {subject} {reason}.")

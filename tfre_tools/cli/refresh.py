@@ -18,8 +18,9 @@ def run(args: argparse.Namespace) -> None:
     root = sources.find_root()
     if root == sources.BUNDLED:
         raise UsageError("refresh rewrites the book's sources. Run it in a checkout.")
-    names = args.names or sources.find_chapters(root)
-    chapters = {name: sources.find_chapter(root, name) for name in names}
+    notebooks = sources.find_notebooks(root)
+    names = args.names or notebooks
+    chapters = {name: notebooks.get(name) or sources.find_chapter(root, name) for name in names}
     for number, (name, chapter) in enumerate(chapters.items(), start=1):
         with step(f"Running {name} ({number} of {len(chapters)})"):
             changed = refreshing.refresh(root, chapter)

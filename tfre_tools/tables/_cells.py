@@ -1,40 +1,44 @@
-"""A file's table as text: its names, and a rectangle of cells below them."""
+"""A table as text."""
 
-import itertools
-import re
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tfre_core._support.suggest import nearest, some
 
-from . import _decoding, _header, _lines
-from ._lines import Line, Lines
-from ._options import Options, TableError, notify, tidy
+from ._options import TableError, tidy
+from ._spelling import ABSENT, Text
 
-Text = NDArray[Any]
-ABSENT = {"", "na", "n/a", "#n/a", "nan", "null", "<na>"}
-_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|mean|average):?", re.IGNORECASE)
-_ZIP_SIGNATURE = b"PK\x03\x04"  # an xlsx workbook is a zip file
-_CHUNK = 500_000  # cells held as Python strings at once
-_TOP_LINES = 100  # read ahead, to find the header among them
-_TOP_CELLS = 4 * _CHUNK  # but no more than this, in a very wide file
+
+class Joined(NamedTuple):
+    """Another file, whose columns stand from the position ``start`` on."""
+
+    file: str
+    start: int
+    separator: str | None
+    places: Mapping[int, str]  # for each row's number, the words for its place in that file
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """A table as text, with each row's number in the file. A workbook has no separator."""
+    """A table as text, with each row's number in the file.
+
+    A format that stores numbers, and not their spelling, has no separator. It may have ``labels``
+    for a column's codes, and ``factors``, the columns whose numbers it declares to be levels.
+    """
 
     names: list[str]
     columns: Text
     rows: list[int]
     separator: str | None
+    labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    factors: frozenset[str] = frozenset()
+    joined: tuple[Joined, ...] = ()
 
     @cached_property
     def _places(self) -> dict[str, list[int]]:
@@ -43,16 +47,22 @@ class Cells:
             places.setdefault(name.casefold(), []).append(j)
         return places
 
-    def find(self, name: str) -> int:
+    def position(self, name: str) -> int | None:
         """Return a column's position. Letter case matters only where two names differ in it."""
         name = tidy(name)
         found = self._places.get(name.casefold(), [])
         exact = [j for j in found if self.names[j] == name]
         if exact:
             found = exact
-        if len(found) != 1:
+        return found[0] if len(found) == 1 else None
+
+    def find(self, name: str) -> int:
+        """Return the position of a column that must be there."""
+        j = self.position(name)
+        if j is None:
+            name = tidy(name)
             raise TableError(f"There is no column {name!r}. {nearest(name, self.names)}")
-        return found[0]
+        return j
 
     def take(self, kept: NDArray[np.bool_]) -> "Cells":
         """Return some of the rows."""
@@ -67,74 +77,46 @@ class Cells:
         known = {cell: "" if cell.casefold() in ABSENT else tidy(cell) for cell in set(column)}
         return [known[cell] for cell in column]
 
+    def source(self, j: int) -> Joined | None:
+        """Return the file that a column was joined from, if it was."""
+        return next((part for part in reversed(self.joined) if part.start <= j), None)
+
+    def separator_of(self, j: int) -> str | None:
+        """Return the separator of the file that a column is from."""
+        return (self.source(j) or self).separator
+
+    def place(self, i: int, j: int) -> str:
+        """Return the words for one cell."""
+        column = f"column {self.names[j]!r}"
+        source = self.source(j)
+        if source is None:
+            return f"Row {self.rows[i]}, {column}"
+        there = source.places[self.rows[i]]
+        return f"Row {self.rows[i]}, {column}, joined from {there} of {source.file}"
+
     def fault(self, i: int, j: int, problem: str) -> TableError:
         """Return an error about one cell."""
-        value = some([self.columns[j, i]])
-        return TableError(f"Row {self.rows[i]}, column {self.names[j]!r}: {value} {problem}")
+        return TableError(f"{self.place(i, j)}: {some([self.columns[j, i]])} {problem}")
+
+    def blank(self, codes: Collection[str], spared: Collection[int]) -> None:
+        """Empty the cells that hold one of these codes, outside the spared columns."""
+        for code in codes:
+            found = self.columns == code.strip()
+            found[list(spared)] = False
+            self.columns[found] = ""
+
+    def is_labelled(self, j: int) -> bool:
+        """Say whether the file has a label for every code in a column."""
+        labels = self.labels.get(self.names[j], {})
+        return bool(labels) and set(self.words(j)) <= {"", *labels}
+
+    def write_labels(self, j: int) -> None:
+        """Put a column's labels in place of its codes."""
+        if labels := self.labels.get(self.names[j]):
+            self.columns[j] = [labels.get(code, code) for code in self.words(j)]
 
 
-def read_cells(
-    path: Path,
-    expected: Sequence[str],
-    options: Options,
-    reshape: Callable[[Lines], Lines] = iter,
-) -> Cells:
-    """Read a file whose header should hold the ``expected`` names, if any are given."""
-    lines, separator = _read_lines(path, expected, options)
-    names, lines, header_row = _take_names(reshape(lines), separator, expected, options)
-    columns, rows = _rectangle(lines, names, even=separator is not None)
-    if not rows:
-        raise TableError(f"There are no data below the names in row {header_row}.")
-    names, columns = _name_columns(names, columns)
-    if _ends_in_total(columns[0]):
-        notify(f"Left out row {rows[-1]}, which is labelled {columns[0, -1]!r}.")
-        rows = rows[:-1]
-        columns = columns[:, :-1]
-    for code in options.missing_codes:
-        columns[columns == code.strip()] = ""
-    return Cells(names, columns, rows, separator)
-
-
-def _read_lines(path: Path, expected: Sequence[str], options: Options) -> tuple[Lines, str | None]:
-    """Return the rows of a text file and its separator, or those of a workbook's table and None."""
-    content = _decoding.read_bytes(path)
-    if content.startswith(_ZIP_SIGNATURE):
-        sheets = _lines.sheets(content, options.sheet)
-        tops = {name: list(itertools.islice(lines, _TOP_LINES)) for name, lines in sheets.items()}
-        name = _header.choose_sheet(tops, expected)
-        return itertools.chain(tops[name], sheets[name]), None
-    text = _decoding.decode(content, options.encoding, expected)
-    first_name = expected[0] if expected else ""
-    separator = options.separator or _lines.find_separator(text, first_name)
-    return _lines.delimited(text, separator), separator
-
-
-def _take_names(
-    lines: Lines, separator: str | None, expected: Sequence[str], options: Options
-) -> tuple[list[str], Lines, int]:
-    """Return the names, the rows below them, and the number of the row that they are in."""
-    top = _read_ahead(lines, max(_TOP_LINES, options.header_row or 0))
-    if not top:
-        raise TableError("It is empty.")
-    k = _header.find_header(top, expected, options.header_row)
-    number, header = top[k]
-    names = [tidy(name) for name in header]
-    below = top[k + 1 :]
-    if separator and _header.lacks_first_name(names, below):
-        names.insert(0, "")
-    return names, itertools.chain(below, lines), number
-
-
-def _read_ahead(lines: Lines, count: int) -> list[Line]:
-    top = []
-    for number, row in lines:
-        top.append((number, row))
-        if len(top) >= count or len(top) * len(row) > _TOP_CELLS:
-            break
-    return top
-
-
-def _name_columns(names: list[str], columns: Text) -> tuple[list[str], Text]:
+def distinct_names(names: list[str], columns: Text) -> tuple[list[str], Text]:
     """Drop the columns that have neither a name nor a value, and give the rest distinct names."""
     used = [j for j, name in enumerate(names) if name or (columns[j] != "").any()]
     if len(used) < len(names):
@@ -145,59 +127,3 @@ def _name_columns(names: list[str], columns: Text) -> tuple[list[str], Text]:
     if repeated:
         raise TableError(f"More than one column is called {some(repeated)}. Rename them.")
     return names, columns
-
-
-def _ends_in_total(labels: Text) -> bool:
-    last = labels[-1]
-    if len(labels) == 1 or not _TOTAL.fullmatch(last):
-        return False
-    return bool((labels == last).sum() == 1)
-
-
-def _rectangle(lines: Lines, names: list[str], even: bool) -> tuple[Text, list[int]]:
-    """Return the stripped cells by column. If ``even``, every row must have all its fields."""
-    width = len(names)
-    up_to_last_name = max((j + 1 for j, name in enumerate(names) if name), default=0)
-    blocks: list[Text] = []
-    pending: list[list[str]] = []
-    numbers: list[int] = []
-    for number, row in _without_notes(lines, width):
-        too_long = _header.count_filled(row[width:]) > 0
-        too_short = even and len(row) < up_to_last_name
-        if too_long or too_short:
-            raise TableError(
-                f"Row {number} has {len(row)} fields, but there are {width} names. Mend that row, "
-                "or set the option separator or header_row."
-            )
-        numbers.append(number)
-        _decoding.refuse_many_cells(len(numbers) * width)
-        padding = [""] * (width - len(row))
-        pending.append(row[:width] + padding)
-        if len(pending) * width >= _CHUNK:
-            blocks.append(_by_column(pending, width))
-            pending = []
-    blocks.append(_by_column(pending, width))
-    return np.concatenate(blocks, axis=1), numbers
-
-
-def _by_column(rows: list[list[str]], width: int) -> Text:
-    block = np.array(rows, np.dtypes.StringDType()).reshape(-1, width)
-    return np.strings.strip(block).T
-
-
-def _without_notes(lines: Lines, width: int) -> Lines:
-    """Leave out comments, and the text below the table."""
-    notes: list[Line] = []  # footnotes, unless more data follow
-    for number, row in lines:
-        only_first_cell = not any(map(str.strip, row[1:]))
-        if width > 1 and only_first_cell and not _header.NUMBER.fullmatch(row[0].strip()):
-            notes.append((number, row))
-            continue
-        for note_number, note in notes:
-            if not note[0].lstrip().startswith("#"):
-                yield note_number, note
-        notes.clear()
-        yield number, row
-    if notes:
-        first_number, _ = notes[0]
-        notify(f"Left out the text below the table, from row {first_number}.")

@@ -1,5 +1,7 @@
 """Signs and numbers that people write in place of a missing value."""
 
+from itertools import dropwhile
+
 import numpy as np
 
 from tfre_core._support.suggest import some
@@ -10,9 +12,12 @@ from ._options import notify
 
 SIGNS = {"-", "--", "–", "—", "?", ".", "./.", ".|.", "-/-"}
 _RUNS = [int(digit * length) for digit in "789" for length in range(3, 10)]
-_SIZES = [99, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99, 997, 998, 9997, 9998, *_RUNS]
-_CODES = {-9, -32768, *_SIZES, *(-size for size in _SIZES)}
+_NEAR_NINES = [66, 77, 88, *range(95, 100), 666, *range(995, 999), *range(9995, 9999), 99998]
+_SIZES = [*_NEAR_NINES, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99, *_RUNS]
+_SMALL_CODES = {8, 9, *range(-8, 0)}  # these are common values too, so they need more evidence
+_CODES = {-9, -32768, *_SMALL_CODES, *_SIZES, *(-size for size in _SIZES)}
 _FEWEST_OTHERS = 3  # values that a column needs before a code can be said to lie far from them
+_FEWEST_REPEATS = 3  # of a small code
 _CLEARLY_NEGATIVE = -99  # such a code stands out in any column that has no other negative value
 
 
@@ -53,8 +58,8 @@ def note_sentinels(cells: Cells, numbers: dict[int, Floats]) -> None:
     columns_by_code: dict[float, list[int]] = {}
     for j, values in numbers.items():
         ends = {np.fmin.reduce(values), np.fmax.reduce(values)}
-        for code in ends & _CODES:
-            if _stands_out(code, values):
+        if ends & _CODES:
+            for code in _sentinels(values[~np.isnan(values)]):
                 columns_by_code.setdefault(code, []).append(j)
     for code, columns in sorted(columns_by_code.items()):
         names = [cells.names[j] for j in columns]
@@ -66,13 +71,41 @@ def note_sentinels(cells: Cells, numbers: dict[int, Floats]) -> None:
         )
 
 
-def _stands_out(code: float, values: Floats) -> bool:
-    others = values[~np.isin(values, list(_CODES)) & ~np.isnan(values)]
-    if others.size < _FEWEST_OTHERS:
+def _sentinels(values: Floats) -> list[float]:
+    """Return the codes at either end of a column that a wide gap parts from its other values."""
+    distinct = np.unique(values).tolist()
+    # The codes at one end must not widen the range by which those at the other are judged.
+    rising = list(dropwhile(lambda value: value in _CODES and value < -1, distinct))
+    high = _beyond_a_gap(rising, values)
+    falling = [value for value in reversed(distinct) if value not in high]
+    return high + _beyond_a_gap(falling, values)
+
+
+def _beyond_a_gap(ordered: list[float], values: Floats) -> list[float]:
+    """Return the longest run of codes at the end of a list that stands out from the rest."""
+    start = len(ordered)
+    while start > 1 and ordered[start - 1] in _CODES:
+        start -= 1
+    for k in range(start, len(ordered)):
+        if _stands_out(ordered[k], ordered[:k], values):
+            return ordered[k:]
+    return []
+
+
+def _stands_out(code: float, others: list[float], values: Floats) -> bool:
+    low = min(others)
+    high = max(others)
+    if np.count_nonzero((values >= low) & (values <= high)) < _FEWEST_OTHERS:
         return False
-    low = others.min()
-    high = others.max()
     if code <= _CLEARLY_NEGATIVE and low >= 0:
         return True
     distance = max(low - code, code - high)
-    return bool(low < high and distance > high - low)
+    if code not in _SMALL_CODES and 0 < high - low < distance:
+        return True
+    # A survey's answers are whole numbers with no gap, and its codes are given often.
+    is_common = np.count_nonzero(values == code) >= _FEWEST_REPEATS
+    if not (is_common and 0 <= low < high and all(value % 1 == 0 for value in others)):
+        return False
+    if code < 0:
+        return distance >= 2
+    return distance >= 3 and len(others) == high - low + 1 and code in _SMALL_CODES

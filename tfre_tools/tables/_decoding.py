@@ -1,11 +1,8 @@
-"""From a file to its text, within the size limit."""
+"""From bytes to text, and the size limit."""
 
 import codecs
-import gzip
 import re
-import zlib
 from collections.abc import Sequence
-from pathlib import Path
 
 from charset_normalizer import from_bytes
 
@@ -13,8 +10,6 @@ from ._options import TableError, notify
 
 LIMIT = 500_000_000  # bytes after decompression
 _BYTES_PER_CELL = 2  # the least that a file spends on one: a character and a separator
-_PIECE = 2**24  # bytes read at once
-_GZIP_SIGNATURE = b"\x1f\x8b"
 _OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -35,7 +30,9 @@ _MOST_NAMES = 20  # expected names that are looked for in the sample
 _MOST_CHAOS = 0.5  # the detector's score for a text that it rejects
 # A few words are thin evidence, so a code page must read this much better than the commonest.
 _HANDICAP = 0.3
-_NOT_TEXT = "It is not a text table. The formats are CSV, TSV, gzip and xlsx."
+_NOT_TEXT = (
+    "It is not a text table. The formats are CSV, TSV, xlsx, Parquet, SPSS, Stata, RData and RDS."
+)
 
 
 def refuse_if_large(size: int) -> None:
@@ -47,29 +44,14 @@ def refuse_if_large(size: int) -> None:
         )
 
 
+def too_many_cells(count: int) -> bool:
+    """Say whether a table could not be saved within the limit."""
+    return _BYTES_PER_CELL * count > LIMIT
+
+
 def refuse_many_cells(count: int) -> None:
-    """Stop at a table that could not be saved within the limit."""
+    """Stop at such a table."""
     refuse_if_large(_BYTES_PER_CELL * count)
-
-
-def read_bytes(path: Path) -> bytes:
-    """Return the file's content, decompressed."""
-    try:
-        refuse_if_large(path.stat().st_size)
-        with path.open("rb") as file:
-            compressed = file.peek(2).startswith(_GZIP_SIGNATURE)
-            source = gzip.GzipFile(fileobj=file) if compressed else file
-            pieces = []
-            size = 0
-            while piece := source.read(_PIECE):
-                size += len(piece)
-                refuse_if_large(size)
-                pieces.append(piece)
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise TableError(f"The gzip data are damaged or cut short ({error}).") from None
-    except OSError as error:
-        raise TableError(f"{error.strerror}.") from None
-    return b"".join(pieces)
 
 
 def decode(content: bytes, encoding: str | None, expected: Sequence[str]) -> str:

@@ -14,8 +14,11 @@ from ._cells import Cells
 from ._codes import SIGNS
 from ._dates import counts_days, holds_dates
 from ._options import TableError, notify
+from ._spelling import is_number, is_word
 
-_ID = re.compile(r"(?i:(.*[ _.-])?id|id[ _.-].*|index|row|no\.?|nr\.?|#)|.*[a-z](ID|Id)")
+_CALLED_ID = re.compile(r"(?i:(.*[ _.-])?id|id[ _.-].*)|.*[a-z](ID|Id)")
+_CALLED_NUMBER = re.compile(r"index|row|no\.?|nr\.?|#", re.IGNORECASE)
+_ZERO_DECIMALS = re.compile(r"(?<=\d)[.,](0{1,2}|0{4,})$")  # as in 1001.0
 _UNNAMED = re.compile(r"Unnamed: 0(\.\d+)?|\.\.\.1|X(\.1)?")
 # A number with decimals. Three digits after the mark may be thousands, unless they follow a zero.
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d{1,2}|.*\d[.,]\d{4,}|-?0[.,]\d+")
@@ -31,14 +34,19 @@ Levels = dict[str, list[str] | None]  # by column; None for a numeric one
 def is_label(cells: Cells, j: int) -> bool:
     """Say whether a column names or counts the rows, by its header or its place."""
     name = cells.names[j]
-    called_id = _ID.fullmatch(name)
-    if j > 0 and not called_id:
+    called_id = _CALLED_ID.fullmatch(name)
+    called_number = _CALLED_NUMBER.fullmatch(name)
+    if j > 0 and not (called_id or called_number):
         return False
-    values = [cell for cell in cells.columns[j].tolist() if cell]
-    if any(_FRACTION.fullmatch(cell) for cell in values):
+    values = [_ZERO_DECIMALS.sub("", cell) for cell in cells.columns[j].tolist() if cell]
+    # A sample may be called 12.1, but then not all are numbers.
+    has_words = called_id and any(map(is_word, set(values)))
+    if not has_words and any(_FRACTION.fullmatch(cell) for cell in values):
         return False
     distinct = len(set(values))
-    if called_id:
+    if called_id and distinct > 2 and any(map(is_number, set(values))):
+        return True  # even if they repeat, the sizes of such numbers mean nothing
+    if called_id or called_number:
         return distinct > len(values) / 2
     if name.startswith("Unnamed") and distinct == len(values):
         return True
@@ -52,9 +60,14 @@ def _counts_from(start: int, values: list[str]) -> bool:
 
 
 def choose_features(
-    cells: Cells, columns: list[int], numbers: dict[int, Floats], labels: set[int], kept: set[int]
-) -> Levels:
-    """Return the features among these columns, and announce the rest."""
+    cells: Cells,
+    columns: list[int],
+    numbers: dict[int, Floats],
+    labels: set[int],
+    dates: set[int],
+    kept: set[int],
+) -> tuple[Levels, list[str]]:
+    """Return the features and the identifiers among these columns, and announce the rest."""
     levels: Levels = {}
     left_out: dict[str, list[str]] = {reason: [] for reason in _ADVICE}
     for j in columns:
@@ -72,7 +85,7 @@ def choose_features(
         mostly_distinct = len(distinct) > max(len(words) / 2, 2)
         if not words:
             left_out["empty"].append(name)
-        elif j not in kept and holds_dates(cells, j):
+        elif j not in kept and (j in dates or holds_dates(cells, j)):
             left_out["dates"].append(name)
         elif j not in kept and (j in labels or mostly_distinct):
             left_out["identifiers"].append(name)
@@ -85,7 +98,8 @@ def choose_features(
     categories = [name for name, found in levels.items() if found]
     if categories:
         notify(f"Made dummy columns of {some(categories)}.")
-    return levels
+    # One that is called an identifier comes before one that only has many levels.
+    return levels, sorted(left_out["identifiers"], key=lambda name: not _CALLED_ID.fullmatch(name))
 
 
 def _note_near_twins(name: str, levels: list[str]) -> None:
@@ -118,7 +132,8 @@ def encode(cells: Cells, numbers: dict[int, Floats], levels: Levels) -> pd.DataF
     names = [label for name, found in levels.items() for label in labels_of(name, found)]
     if len(set(names)) < len(names):
         raise TableError("A dummy column would take the name of another column. Rename that one.")
-    _decoding.refuse_many_cells(len(names) * len(cells.rows))
+    if _decoding.too_many_cells(len(names) * len(cells.rows)):
+        _refuse_many_levels(levels, len(cells.rows))
     features = np.empty((len(names), len(cells.rows)))
     k = 0
     for name, found in levels.items():
@@ -127,6 +142,15 @@ def encode(cells: Cells, numbers: dict[int, Floats], levels: Levels) -> pd.DataF
         features[k : k + len(block)] = block
         k += len(block)
     return pd.DataFrame(features.T, pd.Index(cells.rows, name="row"), names, copy=False)
+
+
+def _refuse_many_levels(levels: Levels, rows: int) -> None:
+    counts = {name: len(found or [name]) for name, found in levels.items()}
+    name = max(counts, key=lambda name: counts[name])
+    raise TableError(
+        f"Column {name!r} has {counts[name]:,} levels. With a dummy column for each, the "
+        f"{rows:,} rows would be more than the limit allows. Name it in the option drop or groups."
+    )
 
 
 def _dummies(words: list[str], levels: list[str]) -> Floats:

@@ -1,14 +1,13 @@
 """Find the row of names among the first rows of a file, and the sheet that holds the table."""
 
-import re
 from collections.abc import Sequence
 
 from tfre_core._support.suggest import some
 
 from ._lines import HEADER_LINES, Line
 from ._options import TableError, folded
+from ._spelling import NUMBER
 
-NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
 _NEAR = 5  # a row that holds the expected name is among this many, from the first wide row on
 
 
@@ -43,10 +42,12 @@ def _holds_name(row: list[str], expected: Sequence[str]) -> bool:
     return bool(name) and name in map(folded, row)
 
 
-def find_header(top: list[Line], expected: Sequence[str], header_row: int | None) -> int:
-    """Return the position of the row of names."""
+def find_header(
+    top: list[Line], expected: Sequence[str], header_row: int | None, may_be_numbers: bool
+) -> int:
+    """Return the position of the row of names. Identifiers, as names, ``may_be_numbers``."""
     if header_row is None:
-        return _guess_header(top, expected)
+        return _guess_header(top, expected, may_be_numbers)
     numbers = [number for number, _ in top]
     if header_row not in numbers:
         raise TableError(
@@ -55,7 +56,7 @@ def find_header(top: list[Line], expected: Sequence[str], header_row: int | None
     return numbers.index(header_row)
 
 
-def _guess_header(top: list[Line], expected: Sequence[str]) -> int:
+def _guess_header(top: list[Line], expected: Sequence[str], may_be_numbers: bool) -> int:
     counts = [count_filled(row) for _, row in top]
     usual = sorted(counts)[2 * len(counts) // 3]
     # A title fills few cells, and a header may lack the name of the row labels.
@@ -64,9 +65,12 @@ def _guess_header(top: list[Line], expected: Sequence[str]) -> int:
     last = min(first_wide + _NEAR, HEADER_LINES)
     for k, (_, row) in enumerate(top[:last]):
         if counts[k] > usual / 2 and _holds_name(row, expected):
-            return k
+            # A name that is merged over two rows belongs to the one that names more columns.
+            continues = k + 1 < len(top) and _holds_name(top[k + 1][1], expected)
+            return k + 1 if continues and counts[k + 1] > counts[k] else k
     number, row = top[first_wide]
-    if all(NUMBER.fullmatch(cell.strip()) for cell in row if cell.strip()):
+    all_numbers = all(NUMBER.fullmatch(cell.strip()) for cell in row if cell.strip())
+    if all_numbers and not may_be_numbers:
         raise TableError(
             f"Row {number} holds numbers where the columns' names should be. Add a row of "
             "names, or set the option header_row."

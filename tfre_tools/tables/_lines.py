@@ -1,19 +1,13 @@
-"""From a file's content to numbered rows of text, for delimited files and for workbooks."""
+"""From delimited text to numbered rows of cells."""
 
 import csv
-import io
 import itertools
 import re
-import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
 
-from tfre_core._support.suggest import nearest
-
-from ._decoding import refuse_if_large
 from ._options import TableError, folded
+from ._spelling import ABSENT, NUMBER
 
 Line = tuple[int, list[str]]  # a row's number in the file, and its cells
 Lines = Iterator[Line]
@@ -36,10 +30,14 @@ def _split(text: str, separator: str, strict: bool) -> Lines:
         lines = (line.replace("\t", " ").strip() for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     start = 1
+    first_rows: dict[int, list[str]] = {}  # by width; that of the table's width has its names
     try:
         for row in reader:
             if strict and reader.line_num - start > _MOST_LINES_IN_A_CELL:
                 raise csv.Error("a cell runs over many lines")
+            if strict and reader.line_num > start:
+                _refuse_swallowed_rows(row, start, separator, first_rows)
+            first_rows.setdefault(len(row), row)
             if any(map(str.strip, row)):
                 yield start, row
             start = reader.line_num + 1
@@ -48,6 +46,35 @@ def _split(text: str, separator: str, strict: bool) -> Lines:
             raise TableError(
                 f"Row {start} cannot be split ({error}). Is a quote unclosed?"
             ) from None
+
+
+def _refuse_swallowed_rows(
+    row: list[str], number: int, separator: str, first_rows: dict[int, list[str]]
+) -> None:
+    """A quoted cell may have several lines. But if they look like rows, the quote is astray."""
+    lines = [line.split(separator) for line in _LINE.findall(separator.join(row))]
+    if not any(_are_alike(lines[0], line) for line in lines[1:]):
+        return
+    j = next(j for j, cell in enumerate(row) if "\n" in cell or "\r" in cell)
+    names = first_rows.get(len(lines[0]))
+    column = repr(names[j]) if names and j < len(names) else j + 1
+    raise TableError(
+        f"Row {number}, column {column}: a quotation mark opens here, and would make one cell of "
+        f"{len(lines):,} rows. Remove it or, if it means ditto, write the value out."
+    )
+
+
+def _are_alike(first: list[str], second: list[str]) -> bool:
+    """Say whether two rows have their numbers in the same places, gaps aside."""
+    if len(first) != len(second) or len(first) < 2:
+        return False
+    kinds = [
+        (bool(NUMBER.fullmatch(a.strip())), bool(NUMBER.fullmatch(b.strip())))
+        for a, b in zip(first, second, strict=True)
+        if a.strip().casefold() not in ABSENT and b.strip().casefold() not in ABSENT
+    ]
+    agreeing = kinds.count((True, True))
+    return agreeing > kinds.count((True, False)) + kinds.count((False, True))
 
 
 def find_separator(text: str, name: str = "") -> str:
@@ -87,40 +114,3 @@ def _holds_several_numbers(row: list[str]) -> bool:
 def delimited(text: str, separator: str) -> Lines:
     """Yield each row that is not empty, with its line number."""
     return _split(text, separator, strict=True)
-
-
-def sheets(content: bytes, wanted: str | None) -> dict[str, Lines]:
-    """Return the rows of each visible sheet of a workbook, or of the wanted one."""
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            refuse_if_large(sum(member.file_size for member in archive.infolist()))
-        with warnings.catch_warnings(action="ignore"):  # of styles and extensions
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    except TableError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its parsers raise
-        raise TableError(f"It is not a readable xlsx workbook ({error}).") from None
-
-    names = [sheet.title for sheet in book.worksheets]
-    if wanted is None:
-        visible = [name for name in names if book[name].sheet_state == "visible"]
-        return {name: _sheet_lines(book[name]) for name in visible}
-    for name in names:
-        if name.casefold() == wanted.casefold():
-            return {name: _sheet_lines(book[name])}
-    raise TableError(f"There is no sheet {wanted!r}. {nearest(wanted, names)}")
-
-
-def _sheet_lines(sheet: Any) -> Lines:
-    sheet.reset_dimensions()  # a declared size may be wrong, or huge
-    try:
-        for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
-            cells = ["" if value is None else str(value) for value in row]
-            while cells and not cells[-1].strip():
-                cells.pop()
-            if cells:
-                yield number, cells
-    except Exception as error:
-        raise TableError(f"Sheet {sheet.title!r} is damaged ({error}).") from None

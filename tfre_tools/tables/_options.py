@@ -9,9 +9,14 @@ from tfre_core._support.suggest import nearest
 
 FEWEST_ROWS = 3  # that a regression needs
 
-_LISTS = {"drop", "keep", "categorical", "missing_codes"}
-_TEXTS = {"encoding", "separator", "sheet", "weights", "groups", "time"}
-_CHOICES = {"decimal": (".", ","), "date_order": ("dmy", "mdy"), "missing": ("drop", "median")}
+_LISTS = {"drop", "keep", "categorical", "missing_codes", "join"}
+_TEXTS = {"encoding", "separator", "sheet", "weights", "groups", "time", "on"}
+_CHOICES = {
+    "decimal": (".", ","),
+    "date_order": ("dmy", "mdy"),
+    "missing": ("drop", "median"),
+    "below_limit": ("half", "zero", "limit"),
+}
 
 
 class TableError(ValueError):
@@ -36,6 +41,9 @@ class Options:
     weights: str | None = None
     groups: str | None = None
     time: str | None = None
+    join: Sequence[str] = ()
+    on: str | None = None
+    below_limit: str | None = None
 
     @classmethod
     def of(cls, given: dict[str, object]) -> "Options":
@@ -64,6 +72,8 @@ class Options:
                 raise TableError(f"The option {name} must be {' or '.join(map(repr, choices))}.")
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
             raise TableError("The option separator must be one character, or 'tab'.")
+        if self.on and not self.join:
+            raise TableError("The option on names the column to join by. Set the option join too.")
         row = self.header_row
         if row is not None and not (isinstance(row, int) and row >= 1):
             raise TableError("The option header_row must be a row number, counting from 1.")

@@ -11,13 +11,14 @@ import pandas as pd
 from tfre_core._support.suggest import some
 from tfre_core._types import Floats
 
-from ._cells import Cells, read_cells
+from ._cells import Cells
 from ._dates import holds_dates, read_dates
 from ._features import is_label
 from ._lines import Lines
+from ._loading import load, naming_the_file
 from ._numbers import read_numbers
 from ._options import Options, TableError, notify
-from ._regression import naming_the_file
+from ._trimming import without_summaries, without_units
 
 _FIELDS = {"open", "high", "low", "close", "adj close", "volume"}
 _FIELDS |= {"dividends", "stock splits", "capital gains"}
@@ -56,7 +57,10 @@ def read_prices(
     with naming_the_file(path) as file:
         settings = Options.of(options)
         expected = [index] if index else []
-        cells = read_cells(file, expected, settings, _closes_by_ticker)
+        if settings.join:
+            raise TableError("A file of prices cannot be joined. Put all the prices in one file.")
+        cells = without_summaries(without_units(load(file, expected, settings, _closes_by_ticker)))
+        cells.blank(settings.missing_codes, spared=())
         when = _find_dates(cells)
         days = read_dates(cells, when, settings.date_order).as_unit("us").rename("date")
         if days.has_duplicates:
@@ -85,7 +89,7 @@ def _read_price_columns(cells: Cells, when: int, settings: Options) -> dict[int,
     if is_label(cells, 0):
         skipped.add(0)
     columns = [j for j in range(len(cells.names)) if j not in skipped]
-    numbers, _ = read_numbers(cells, columns, settings)
+    numbers = read_numbers(cells, columns, settings).columns
     texts = [cells.names[j] for j in columns if j not in numbers]
     if texts:
         notify(f"Left out as text: {some(texts)}.")

@@ -1,35 +1,38 @@
 """A file's columns as the features and response of a regression."""
 
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from os import PathLike
-from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from tfre_core._support.filling import typical_row
-from tfre_core._support.suggest import some
-from tfre_core._types import Floats
 
-from ._cells import Cells, read_cells
-from ._codes import blank_signs, note_sentinels
-from ._features import Levels, choose_features, encode, is_label, labels_of, unknown
-from ._numbers import read_numbers, require_numbers
-from ._options import FEWEST_ROWS, Options, TableError, notify
-from ._roles import find_roles, read_role
+from ._cells import Cells
+from ._columns import read_columns
+from ._features import Levels, encode
+from ._gaps import complete_rows, fill_in
+from ._joining import read_joined
+from ._loading import naming_the_file
+from ._new_rows import Layout
+from ._numbers import Known
+from ._options import Options, TableError
+from ._roles import read_role
 
 
-@contextmanager
-def naming_the_file(path: str | PathLike[str]) -> Iterator[Path]:
-    """Yield the path, and put it at the head of any error."""
-    try:
-        yield Path(path).expanduser()
-    except TableError as error:
-        raise TableError(f"Cannot read {path}. {error}") from None
+class _Findings(NamedTuple):
+    """What else the reading of a file found."""
+
+    least_measured: dict[str, float]  # of the columns that have values below a limit
+    below_limit: str | None = None
+    identifier: str | None = None
+    key: str | None = None  # of a join
+    classes: tuple[str, str] | None = None  # the levels that are 0 and 1 in the response
+    why_few_rows: str = ""
+
+
+_NO_FINDINGS = _Findings({})
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +64,7 @@ class Table:
     _habits: tuple[str | None, str | None, tuple[str, ...]] = field(
         default=(None, None, ()), repr=False
     )
+    _findings: _Findings = field(default=_NO_FINDINGS, repr=False)
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.X, self.y))
@@ -72,37 +76,23 @@ class Table:
         same way. A level that this table lacks is always NaN. The file follows this one's decimal
         mark, unless it shows its own, and this one's missing codes.
         """
-        return self._read_some(path, set(self.X.columns), options)
+        return self._layout().read(path, options).X
 
-    def _read_some(
-        self, path: str | PathLike[str], needed: Collection[str], options: dict[str, Any]
-    ) -> pd.DataFrame:
-        """Read only the columns behind the needed features. The others are zero."""
-        levels = {
-            name: found
-            for name, found in self._levels.items()
-            if any(label in needed for label in labels_of(name, found))
+    def _layout(self) -> Layout:
+        found = self._findings
+        numeric = [name for name, levels in self._levels.items() if levels is None]
+        lowest = self.X.min().to_dict()
+        highest = self.X.max().to_dict()
+        known = {
+            name: Known(lowest[name], highest[name], found.least_measured.get(name, lowest[name]))
+            for name in numeric
         }
-        mark, separator, codes = self._habits
-        with naming_the_file(path) as file:
-            settings = Options.of({"missing_codes": codes} | options)
-            cells = read_cells(file, list(levels or self._levels), settings)
-            if cells.separator == "," and separator != ",":
-                mark = None  # a file that is parted by commas has its own way with them
-            numeric = [cells.find(name) for name, found in levels.items() if found is None]
-            numbers = require_numbers(cells, numeric, settings, mark)
-            note_sentinels(cells, numbers)
-            X = encode(cells, numbers, levels)
-        if self._fill is not None:
-            X = _fill_in(X, self._fill[X.columns])
-        for name, found in levels.items():
-            if found:
-                _blank_new_levels(X, cells, name, found)
-        return X.reindex(columns=self.X.columns, fill_value=0.0)
+        fill = None if self._fill is None else self._fill.to_dict()
+        return Layout(self._levels, known, fill, *self._habits, found.below_limit, found.identifier)
 
 
 def read_table(path: str | PathLike[str], response: str, **options: Any) -> Table:
-    """Read a CSV, TSV, gzip or xlsx file for regression.
+    """Read a table for regression, from text, xlsx, Parquet, SPSS, Stata or R.
 
     Text categories become dummy columns. Identifiers, dates and rows with missing values are left
     out, each with a notice on stderr. The manual's page on data files has the rules.
@@ -116,6 +106,12 @@ def read_table(path: str | PathLike[str], response: str, **options: Any) -> Tabl
         What to do where a feature is missing. A row with no response is always dropped.
     missing_codes : list of str or float
         Values that stand for a missing one, such as −999.
+    below_limit : {"half", "zero", "limit"}
+        What to read a value such as ``<0.4`` or ``n.d.`` as.
+    join : path or list of paths
+        Another table, whose columns are added. It is transposed if its header has the identifiers.
+    on : str
+        The column of identifiers to join by, if that is not plain from the files.
     weights, groups, time : str
         Columns that weight, group or order the rows, and are not features.
     drop, keep, categorical : list of str
@@ -144,88 +140,45 @@ def read_table(path: str | PathLike[str], response: str, **options: Any) -> Tabl
     >>> X.columns.tolist(), y.tolist()
     (['soil=sand'], [1.5, 2.5, 3.0])
     """
+    return read(path, response, options, two_levels=False)
+
+
+def read(
+    path: str | PathLike[str], response: str, options: dict[str, Any], two_levels: bool
+) -> Table:
+    """Read a table whose response is a number, or else has ``two_levels``."""
     with naming_the_file(path) as file:
         settings = Options.of(options)
-        cells = read_cells(file, [response], settings)
+        cells, key = read_joined(file, [response], settings, to_fit=True)
         target = cells.find(response)
-        columns = _read_columns(cells, target, settings)
-        rows = _complete_rows(cells, columns, settings.missing)
+        columns = read_columns(cells, target, key, settings, two_levels)
+        mark = columns.numbers.mark
+        required = columns.features if settings.missing == "drop" else set()
+        rows, why_few_rows = complete_rows(cells, target, required, columns.numbers.columns)
         if "weights" in columns.roles:
             j = columns.roles["weights"]
-            weights = read_role(cells.take(rows), "weights", j, settings, columns.mark)
-            rows[rows] = weights > 0
+            rows[rows] = read_role(cells.take(rows), "weights", j, settings, mark) > 0
         cells = cells.take(rows)
         levels = _remaining_levels(cells, columns.levels)
-        numbers = {j: values[rows] for j, values in columns.numbers.items()}
+        numbers = {j: values[rows] for j, values in columns.numbers.columns.items()}
         X = encode(cells, numbers, levels)
         if X.columns.empty:
             raise TableError("No column is left to use as a feature.")
         y = pd.Series(numbers[target], X.index, name=cells.names[target])
         roles = {
-            role: read_role(cells, role, j, settings, columns.mark)
-            for role, j in columns.roles.items()
+            role: read_role(cells, role, j, settings, mark) for role, j in columns.roles.items()
         }
     fill = None
     filled = X
     if settings.missing == "median":
         fill = pd.Series(typical_row(X.to_numpy(), list(X.columns)), X.columns)
-        filled = _fill_in(X, fill)
-    habits = (columns.mark or settings.decimal, cells.separator, tuple(settings.missing_codes))
-    return Table(filled, y, levels, fill, X, **roles, _habits=habits)
-
-
-class _Columns(NamedTuple):
-    """What each of a file's columns is for. The integers are positions in the file."""
-
-    target: int
-    features: set[int]
-    roles: dict[str, int]
-    levels: Levels
-    numbers: dict[int, Floats]
-    mark: str | None  # the decimal mark, if the file shows one
-
-
-def _read_columns(cells: Cells, target: int, settings: Options) -> _Columns:
-    """Tell numbers from text, and features from the rest."""
-
-    def positions(names: Sequence[str]) -> set[int]:
-        return {cells.find(name) for name in names} - {target}
-
-    dropped = positions(settings.drop)
-    categorical = positions(settings.categorical)
-    kept = positions(settings.keep)
-    roles = find_roles(cells, target, settings)
-    candidates = set(range(len(cells.names))) - dropped - {target, *roles.values()}
-    labels = {j for j in candidates if is_label(cells, j)} - kept - categorical
-    numeric = (candidates | {target}) - categorical - labels
-    numbers, mark = read_numbers(cells, sorted(numeric), settings)
-    if target not in numbers:
-        require_numbers(cells, [target], settings)  # names the cell at fault
-    blank_signs(cells, sorted(candidates - set(numbers) - labels - kept))
-    levels = choose_features(cells, sorted(candidates), numbers, labels, kept | categorical)
-    features = {cells.find(name) for name in levels}
-    numbers = {j: values for j, values in numbers.items() if j == target or j in features}
-    note_sentinels(cells, numbers)
-    return _Columns(target, features, roles, levels, numbers, mark)
-
-
-def _complete_rows(cells: Cells, columns: _Columns, missing: str) -> NDArray[np.bool_]:
-    """Return which rows stay, and announce those that do not."""
-    gaps = np.zeros(len(cells.rows), bool)
-    if missing == "drop":
-        for j in columns.features:
-            if j in columns.numbers:
-                gaps |= np.isnan(columns.numbers[j])
-            else:
-                gaps |= np.array(cells.words(j)) == ""
-    lost = gaps | np.isnan(columns.numbers[columns.target])
-    hint = " Set the option missing to 'median' to fill in features instead." if gaps.any() else ""
-    if (~lost).sum() < FEWEST_ROWS:
-        raise TableError(f"Only {(~lost).sum()} of its {lost.size} rows are complete.{hint}")
-    if lost.any():
-        rows = some(np.compress(lost, cells.rows)).replace("'", "")
-        notify(f"Dropped {lost.sum():,} of {lost.size:,} rows for missing values: {rows}.{hint}")
-    return ~lost
+        filled = fill_in(X, fill)
+    habits = (mark or settings.decimal, cells.separator, tuple(settings.missing_codes))
+    least = {cells.names[j]: value for j, value in columns.numbers.least_measured.items()}
+    findings = _Findings(
+        least, settings.below_limit, columns.identifier, key, columns.classes, why_few_rows
+    )
+    return Table(filled, y, levels, fill, X, **roles, _habits=habits, _findings=findings)
 
 
 def _remaining_levels(cells: Cells, levels: Levels) -> Levels:
@@ -236,21 +189,3 @@ def _remaining_levels(cells: Cells, levels: Levels) -> Levels:
             present = set(cells.words(cells.find(name))) - {""}
             remaining[name] = sorted(present) or found
     return remaining
-
-
-def _blank_new_levels(X: pd.DataFrame, cells: Cells, name: str, levels: list[str]) -> None:
-    """Put NaN where a category has a level that was not fitted, even if gaps are filled in."""
-    places = unknown(cells, name, levels)
-    if places:
-        X.loc[X.index[places], labels_of(name, levels)] = np.nan
-        problem = f"is none of the fitted levels, {some(levels)}. Such rows: {len(places):,}."
-        notify(str(cells.fault(places[0], cells.find(name), problem)))
-
-
-def _fill_in(X: pd.DataFrame, typical: pd.Series) -> pd.DataFrame:
-    values = X.to_numpy()
-    gaps = np.isnan(values)
-    rows = gaps.any(axis=1).sum()
-    if rows:
-        notify(f"Filled the gaps in {rows:,} rows with medians, or with the commonest level.")
-    return pd.DataFrame(np.where(gaps, typical.to_numpy(), values), X.index, X.columns)

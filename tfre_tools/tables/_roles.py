@@ -1,15 +1,18 @@
 """The columns that weight, group or order the rows, and so are no features."""
 
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tfre_core._support.dates import read_times
+from tfre_core._support.periods import read_periods
+
 from ._cells import Cells
 from ._dates import read_dates
-from ._numbers import read_numbers, require_numbers
+from ._numbers import require_numbers
 from ._options import FEWEST_ROWS, Options, TableError
+from ._spelling import is_word
 
 _FEWEST = {"weights": 1, "groups": 3, "time": 6}  # distinct values, for folds within folds
 
@@ -57,10 +60,9 @@ def read_role(cells: Cells, role: str, j: int, options: Options, mark: str | Non
 
 
 def _times(cells: Cells, j: int, options: Options, mark: str | None) -> Any:
-    numbers, _ = read_numbers(cells, [j], options, mark)
-    if numbers:
-        return numbers[j]
-    for form in ("ISO8601", "%b %Y", "%B %Y", "%m/%Y"):
-        with suppress(ValueError):
-            return pd.to_datetime(cells.words(j), format=form, utc=True).tz_localize(None)
-    return read_dates(cells, j, options.date_order)
+    periods = read_periods(cells.words(j))  # before the numbers, as 01.2015 would pass for one
+    if periods is not None:
+        return periods
+    if not any(map(is_word, set(cells.words(j)))):
+        return require_numbers(cells, [j], options, mark)[j]
+    return read_dates(cells, j, options.date_order, read_times)

@@ -1,0 +1,72 @@
+"""The methods of `tfre fit`, and their parameters."""
+
+import json
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
+
+from tfre_core._support.suggest import nearest
+from tfre_tools._support.errors import UsageError
+
+METHODS = {
+    "auto": "AutoRegressor",
+    "resistant": "ResistantLasso",
+    "lasso": "ShootingLasso",
+    "ridge": "Bridge",
+    "bridge": "Bridge",
+    "ao": "AORegressor",
+    "rank_lasso": "RankLasso",
+    "tfre": "TFRE",
+    "soft_threshold": "RedistributedElasticNet",
+    "msp": "MSP",
+    "elastic_net": "baselines.ElasticNet",
+    "adaptive_lasso": "baselines.AdaptiveLasso",
+    "post_lasso": "baselines.PostLasso",
+    "sqrt_lasso": "baselines.SqrtLasso",
+    "scad": "baselines.SCAD",
+    "mcp": "baselines.MCP",
+    "capped_l1": "baselines.CappedL1",
+    "lla": "baselines.LLA",
+    "multi_step_adaptive_lasso": "baselines.MultiStepAdaptiveLasso",
+}
+_FIXED = {"ridge": {"gamma": 2}}  # the parameters that make a method of its estimator
+_FAMILIES = ("gaussian", "poisson", "binomial")
+_WORDS = {"True": True, "False": False, "None": None}
+
+
+def make(method: str, settings: list[tuple[str, str]]) -> Any:
+    """Return the estimator for a method's name and the parameters of -p."""
+    if method not in METHODS:
+        raise UsageError(f"there is no method {method!r}. {nearest(method, METHODS)}")
+    path = METHODS[method]
+    family = dict(settings).get("family")
+    if family is not None and family not in _FAMILIES:
+        raise UsageError(f"there is no family {family!r}. {nearest(family, _FAMILIES)}")
+    if family is not None and method != "ao":
+        raise UsageError(f"{method} has no parameter 'family'. Use --method ao -p family {family}.")
+    if family == "binomial":
+        path = "AOClassifier"
+        settings = [(key, text) for key, text in settings if key != "family"]
+    module, _, name = f"tfre_core.{path}".rpartition(".")
+    fixed = _FIXED.get(method, {})
+    estimator = getattr(import_module(module), name)(**fixed)
+    known = [key for key in estimator.get_params() if key not in fixed]
+    for key, text in settings:
+        if key not in known:
+            raise UsageError(f"{method} has no parameter {key!r}. {nearest(key, known)}")
+        estimator.set_params(**{key: _value(text)})
+    return estimator
+
+
+def _value(text: str) -> Any:
+    """Read a parameter as a word of Python, a number, JSON, a list without brackets, or text."""
+    if text in _WORDS:
+        return _WORDS[text]
+    for read in (int, float, json.loads, _list_without_brackets):
+        with suppress(ValueError, RecursionError):
+            return read(text)
+    return text
+
+
+def _list_without_brackets(text: str) -> Any:
+    return json.loads(f"[{text}]")
