@@ -29,6 +29,7 @@ parts:
           - file: book/assignments/soft_threshold
           - file: book/assignments/tfre
           - file: book/assignments/msp
+          - file: book/assignments/project
   - caption: Reference
     chapters:
       - file: book/notation

@@ -1,16 +1,18 @@
 """Students' notebooks, and the teacher's commands, for testing the coursework."""
 
 import json
-from unittest import mock
+import zipfile
 
 import nbformat
 import pandas as pd
 from scratch_book import ROOT
 
 from tfre_tools._book import assignments
+from tfre_tools._coursework.course import Course
 from tfre_tools.cli import main
 
 MASTERS = {path.stem: nbformat.read(path, 4) for path in assignments.masters(ROOT)}
+PROJECT = MASTERS.pop("project")  # it has no model answer
 STYLES = {p.stem: p.read_text() for p in sorted((ROOT / "tests/coursework/styles").glob("*.py"))}
 AUTOMATIC = 24
 ROSTER = """\ufeffName;ID
@@ -23,18 +25,16 @@ B;=1+1
 """
 
 
-def release(folder, roster=ROSTER):
+def release(folder, roster=ROSTER, *more):
     (folder / "roster.csv").write_text(roster)
     options = ["--out", str(folder / "my course"), "--roster", str(folder / "roster.csv")]
-    assert main(["coursework", "release", *options]) == 0
+    assert main(["coursework", "release", *options, *more]) == 0
     return folder / "my course"
 
 
 def release_only(name, folder, roster):
     """Release a course of one assignment, since nbgrader takes a second for each."""
-    master = ROOT / assignments.MASTERS / f"{name}.ipynb"
-    with mock.patch.object(assignments, "masters", return_value=[master]):
-        return release(folder, roster)
+    return release(folder, roster, "--only", name)
 
 
 def cell_of(notebook, id):
@@ -80,3 +80,18 @@ def grade(course, *options):
     assert main(["coursework", "grade", str(course), *options]) == 0
     table = pd.read_csv(course / "grades.csv", keep_default_na=False)
     return table.set_index(["student", "assignment"])
+
+
+def zipped(path, files, day=1):
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in files.items():
+            archive.writestr(zipfile.ZipInfo(name, (2026, 1, day, 0, 0, 0)), as_text(content))
+    return path
+
+
+def mark_by_hand(course, student, name, question, score):
+    with Course.open(course).gradebook() as gradebook:
+        grade = gradebook.find_grade(f"{name}-{question}", name, name, student)
+        grade.manual_score = score
+        grade.needs_manual_grade = False
+        gradebook.db.commit()

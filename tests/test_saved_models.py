@@ -232,3 +232,9 @@ def test_a_name_outside_the_code_page_is_still_printed(monkeypatch, form, name):
     file = save(plots().rename(columns={"a": "ΔT"}))
     assert main(["fit", file, "--response", "y", "--no-held-out", *form]) == 0
     assert name in stdout.buffer.getvalue()
+
+
+def test_a_scenario_called_average_is_predicted_and_python_names_far_rows(fitted, capsys):
+    file = save(NEW.assign(id=[*"abcde", "average"]).iloc[:, ::-1])
+    assert load_model("m.json").predict(file).tolist() == fitted["predictions"]
+    assert "far outside" in capsys.readouterr().err

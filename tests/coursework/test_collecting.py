@@ -1,11 +1,12 @@
 """Filing what Canvas and Moodle hand a teacher."""
 
 import json
+import shutil
 import zipfile
 
 import pytest
 from scratch_book import snapshot
-from scratch_course import as_text, blank, release_only, solved
+from scratch_course import as_text, blank, release_only, solved, zipped
 
 from tfre_tools._coursework import downloads, roster
 from tfre_tools.cli import main
@@ -14,9 +15,7 @@ from tfre_tools.cli import main
 @pytest.fixture
 def collect(course, tmp_path, capsys):
     def collect(files, day=1, into=course):
-        with zipfile.ZipFile(tmp_path / "download.zip", "w") as archive:
-            for name, content in files.items():
-                archive.writestr(zipfile.ZipInfo(name, (2026, 1, day, 0, 0, 0)), as_text(content))
+        zipped(tmp_path / "download.zip", files, day)
         assert main(["coursework", "collect", str(into), str(tmp_path / "download.zip")]) == 0
         return capsys.readouterr()
 
@@ -45,6 +44,14 @@ def current(course, student="jd1"):
         ("liwei_1_2_ao.ipynb", "wl4", "wl4"),
         ("oneilbob_1_2_ao.ipynb", "ro5", "ro5"),
         ("by email.ipynb", "ro5", "ro5"),
+        ("ao_2026_03_01.ipynb", "ro5", "ro5"),
+        ("ao_1_12_2026_final.ipynb", "ro5", "ro5"),
+        ("anon_a8Xk2_991_ao.ipynb", "jd1", "jd1"),
+        ("LATE_anon_12345_991_ao.ipynb", "jd1", "jd1"),
+        ("Participant_501_assignsubmission_file/ao.ipynb", "jd1", "jd1"),
+        ("Teilnehmerin 501_501_assignsubmission_file_/ao.ipynb", "jd1", "jd1"),
+        ("Group A_12_assignsubmission_file/ao.ipynb", "jd1", "jd1"),
+        ("team3_77_991_ao.ipynb", "jd1", "jd1"),
     ],
 )
 def test_the_student_is_found_by_the_seed_or_the_name(course, collect, path, owner, student):
@@ -66,9 +73,13 @@ def test_the_student_is_found_by_the_seed_or_the_name(course, collect, path, own
         ("/doejane_1_2_ao.ipynb", "jd1", "leads out"),
     ],
 )
-def test_a_doubtful_file_is_reported_and_nothing_is_written(course, collect, path, owner, reason):
+def test_a_doubtful_file_is_reported_and_kept_apart(course, collect, path, owner, reason):
     before = snapshot(course)
-    assert reason in collect({path: solved(course, "ao", student=owner)}).err
+    notebook = solved(course, "ao", student=owner)
+    assert reason in collect({path: notebook}).err
+    kept = [file.read_text() for file in course.glob("unfiled/*")]
+    assert kept == ([] if reason == "leads out" else [as_text(notebook)])
+    shutil.rmtree(course / "unfiled", ignore_errors=True)
     assert snapshot(course) == before
     assert {path.name for path in course.parent.iterdir()} == {"course", "download.zip"}
 
@@ -186,9 +197,73 @@ def test_a_link_in_a_folder_is_not_followed(course, tmp_path, capsys):
             "First name,Last name,ID number,Email address\nJ,D,,j@example.org\n",
             {"j@example.org": "J D"},
         ),
+        (
+            "Student,ID,ao (5)\n,,Manual Posting (scores hidden from instructors)\n"
+            '    Points Possible,,40\n"Doe, Jane",7,\n"Student, Test",9,\n',
+            {"7": "Doe, Jane"},
+        ),
+        (
+            "Vorname;Nachname;ID-Nummer;E-Mail-Adresse\nJ;Ö;;j@example.org\n",
+            {"j@example.org": "J Ö"},
+        ),
         ("id\tfirst_name\tlast_name\nj\tJane\tDoe\n", {"j": "Jane Doe"}),
     ],
 )
 def test_rosters_as_they_are_exported(tmp_path, text, students):
     (tmp_path / "roster").write_text(text)
     assert roster.read(tmp_path / "roster") == students
+
+
+ANONYMOUS = ["anon_k{}_{}_ao.ipynb", "Participant_{}_assignsubmission_file/{}.ipynb"]
+
+
+@pytest.mark.parametrize("pattern", ANONYMOUS)
+def test_an_anonymous_copier_never_replaces_the_owner(course, collect, pattern):
+    own, copy, later = (solved(course, "ao", "family", word, student="jd1") for word in "abc")
+    both = {pattern.format(1, 10): own, pattern.format(2, 20): copy}
+    assert collect(both).err.count("more than one person") == 2
+    assert (filed(course), len(list(course.glob("unfiled/*")))) == (set(), 2)
+    collect({pattern.format(1, 10): own})
+    assert "more than one person" in collect({pattern.format(2, 20): copy}, day=2).err
+    assert current(course) == own
+    collect({pattern.format(1, 30): later, pattern.format(2, 40): copy}, day=3)
+    assert current(course) == later
+
+
+def test_anonymous_work_keeps_its_files_and_its_lateness(course, collect):
+    files = {
+        "LATE_anon_aB3_10_ao.ipynb": solved(course, "ao", student="jd1"),
+        "LATE_anon_aB3_11_helpers.py": "mine",
+        "anon_zZ9_12_ao.ipynb": solved(course, "ao", student="ro5"),
+        "anon_zZ9_13_helpers.py": "his",
+    }
+    out, err = collect(files)
+    assert (out.count("late"), err) == (1, "")
+    assert [(course / f"submitted/{s}/ao/helpers.py").read_text() for s in ("jd1", "ro5")] == [
+        "mine",
+        "his",
+    ]
+
+
+def test_a_changed_surname_is_known_by_the_canvas_id(collect, tmp_path):
+    (tmp_path / "canvas").mkdir()
+    course = release_only("ao", tmp_path / "canvas", 'Student,ID\n"Doe, Jane",103\n')
+    out, err = collect({"roejane_103_2_ao.ipynb": solved(course, "ao", student="103")}, into=course)
+    assert (filed(course), err) == ({"103"}, "")
+    assert "under the name roejane" in out
+
+
+def test_a_groups_work_goes_to_its_members_but_replaces_nobodys_own(collect, tmp_path):
+    (tmp_path / "groups").mkdir()
+    people = (
+        "id,name,group\na,Ann Lee,The Lassos\nb,Bo Kim,The Lassos\nc,Cy Fox,The Lassos\nd,Di Orr,\n"
+    )
+    course = release_only("ao", tmp_path / "groups", people)
+    own = solved(course, "ao", "family", "mine", student="c")
+    collect({"Cy Fox_3_assignsubmission_file/ao.ipynb": own}, into=course)
+    place = "The Lassos_12_assignsubmission_file/ao.ipynb"
+    assert (
+        "not in The Lassos" in collect({place: solved(course, "ao", student="d")}, into=course).err
+    )
+    assert "for c" in collect({place: solved(course, "ao", student="a")}, day=2, into=course).err
+    assert (filed(course), current(course, "c")) == ({"a", "b", "c"}, own)

@@ -111,7 +111,12 @@ def test_a_marked_course_keeps_its_seeds_marks_and_comments(stored, release, opt
     assert main(["coursework", "release", "--out", "course"]) == 0
     assert main(["coursework", "grade", "course", *options]) == 0
     assert (Course.open(course).seeds, snapshot(course / "submitted")) == (seeds, work)
-    pd.testing.assert_frame_equal(pd.read_csv(course / "grades.csv")[grades.columns], grades)
+    now = pd.read_csv(course / "grades.csv")
+    marks = grades.columns.drop("notes")
+    pd.testing.assert_frame_equal(now[marks], grades[marks])
+    # Those students handed in the model answers, which is now noted after the rest.
+    notes = now["notes"].fillna("").str.replace(r"(; )?matches the .*", "", regex=True)
+    assert notes.tolist() == grades["notes"].fillna("").tolist()
     assert grades["score"].max() == MARKS[release]
     assert "Neat" in (course / "feedback" / "student1" / "feedback.html").read_text()
     assert "offline.html.j2" in (course / "nbgrader_config.py").read_text()

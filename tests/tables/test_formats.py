@@ -155,3 +155,17 @@ def test_a_zip_needs_exactly_one_table():
         read_table(zipped({"a.csv": text, "b.csv": text}), "y")
     with pytest.raises(TableError, match="holds no table"):
         read_table(zipped(beside), "y")
+
+
+def test_labels_that_are_numbers_are_the_values_of_new_rows():
+    frame = plots().assign(a=np.resize([10, 20, 40], 40))
+    labels = {"a": {1: "10", 2: "20", 3: "40"}}
+    pyreadstat.write_dta(
+        frame.assign(a=np.resize([1, 2, 3], 40)), "new", variable_value_labels=labels
+    )
+    assert read_table(save(frame), "y").read_more("new")["a"].tolist() == frame["a"].tolist()
+
+
+def test_a_declared_level_called_na_is_no_gap():
+    plots().assign(soil=pd.Categorical(np.resize(["EU", "NA"], 40))).to_parquet("data")
+    assert len(read_table("data", "y").y) == 40

@@ -122,3 +122,12 @@ def test_memory_grows_in_step_with_the_markers():
         tracemalloc.stop()
         np.testing.assert_array_equal(table.X, markers.T)
     assert peaks[1] < 12 * peaks[0]
+
+
+def test_row_numbers_are_no_key_but_row_names_are():
+    second = MEASURES.reset_index(drop=True)
+    assert_whole(read_table(save(TRAITS.to_csv()), "y", join=save(second.to_csv(), "m.csv")))
+    with pytest.raises(TableError, match="share no column"):
+        read_table("t.csv", "y", join=save(second.rename(columns={"line": "id"}).to_csv(), "m.csv"))
+    by_r = second.set_index("line").rename_axis(None).to_csv()
+    assert_whole(read_table(save(TRAITS), "y", join=save(by_r, "m.csv")))

@@ -109,7 +109,7 @@ def test_rows_of_words_below_the_names_are_skipped(capsys, rows):
 @pytest.mark.parametrize(("rule", "share"), [("half", 0.5), ("zero", 0), ("limit", 1)])
 @pytest.mark.parametrize(
     ("cell", "limit"),
-    [("<0,4", 0.4), ("< 0,4", 0.4), ("≤0,4", 0.4)]
+    [("<0,4", 0.4), ("< 0,4", 0.4), ("≤0,4", 0.4), ("ND (<0,4)", 0.4), ("<0,4 mg/L", 0.4)]
     + [(word, 1.5) for word in ("n.d.", "ND", "bdl", "B.D.L.", "<LOD", "not detected")],
 )
 def test_values_below_a_limit(rule, share, cell, limit):
@@ -291,3 +291,40 @@ def test_too_many_levels_are_named_as_the_cause(monkeypatch):
     frame = plots().assign(soil=[f"s{i % 19}" for i in range(40)])
     with pytest.raises(TableError, match=r"Column 'soil' has 19 levels.*drop"):
         read_table(save(frame), "y")
+
+
+@pytest.mark.parametrize(
+    "closing",
+    [
+        lambda frame: frame.describe(),
+        lambda frame: pd.concat(
+            [frame.agg(["sum"]), (frame.std() / frame.mean()).to_frame("CV").T]
+        ),
+        lambda frame: frame.agg(["sum"]).rename({"sum": "All regions"}).assign(c=2024),
+    ],
+)
+def test_a_summary_goes_whatever_stands_beside_or_below_it(closing):
+    frame = plots().drop(columns="soil").assign(c=lambda f: f["a"] ** 2)
+    frame.index = [f"p{i}" for i in range(40)]
+    assert len(read_table(save(pd.concat([frame, closing(frame)]).to_csv()), "y").y) == 40
+
+
+def test_a_subtotal_between_the_rows_is_pointed_out(capsys):
+    frame = plots().set_axis([f"p{i}" for i in range(40)]).rename({"p12": "North Total"})
+    read_table(save(frame.to_csv()), "y")
+    assert (
+        "Row 14, column 'Unnamed: 0': 'North Total' looks like a summary" in capsys.readouterr().err
+    )
+
+
+def test_a_code_that_is_a_real_value_elsewhere_holds_in_one_column(capsys):
+    frame = plots().assign(a=np.resize([1, 2, 3, 4, 5, 1, 2, 9], 40), b=np.resize(range(3, 14), 40))
+    read_table(save(frame), "y")
+    assert "--missing-code a=9" in capsys.readouterr().err
+    assert len(read_table("t.csv", "y", missing_codes="a=9").y) == 35
+
+
+@pytest.mark.parametrize("form", ["%m.%y", "%d%m%Y"])
+def test_a_date_that_would_sort_wrongly_as_a_number_is_refused(form):
+    with pytest.raises(TableError, match="Write it year first"):
+        read_table(save(plots(48).assign(t=MONTHS.strftime(form))), "y", time="t")

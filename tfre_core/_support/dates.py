@@ -69,6 +69,8 @@ def read_days(texts: Sequence[str], order: str | None = None) -> pd.DatetimeInde
     """Return the days, all read by one format. ``order`` is "dmy" or "mdy"."""
     readings = _readings(texts, order)
     best = min(readings, key=lambda days: days.isna().sum())
+    if best.isna().all():
+        raise DateError("is not a date in a known spelling. Write it year first, as 2017-12-29.", 0)
     if best.hasnans:
         raise DateError("is not a date written like the others.", int(best.isna().argmax()))
     whole = [days for days in readings if not days.hasnans]

@@ -12,6 +12,7 @@ _YEAR = r"(?P<year>(?:1[89]|2[01])\d\d)"
 _ANY_YEAR = r"(?P<year>(?:1[89]|2[01])?\d\d)"
 _MONTH = r"(?P<month>0?[1-9]|1[0-2])"
 _NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*"
+_WEEK = r"(?P<week>0?[1-9]|[1-4]\d|5[0-3])"
 _QUARTER = r"(?P<quarter>[1-4])"
 _Q = r"\W*(?:quarter|quartal|qtr|[qtk])\W*"
 _SPELLINGS = [
@@ -22,7 +23,8 @@ _SPELLINGS = [
     rf"{_ANY_YEAR}{_Q}{_QUARTER}",
     rf"{_Q}{_QUARTER}\W*{_ANY_YEAR}",
     rf"{_QUARTER}(?:st|nd|rd|th)?{_Q}{_ANY_YEAR}",
-    rf"{_YEAR}\W*w(?P<week>0?[1-9]|[1-4]\d|5[0-3])",
+    rf"{_YEAR}\W*w{_WEEK}",
+    rf"w?{_WEEK}[-./ ]{_YEAR}",
 ]
 # These pass for numbers, so each counts only if some cell shows that the numbers' order is wrong.
 _LOST_ZEROS = rf"{_MONTH}\.(?P<short>19\d?\d?|20?\d?\d?)"  # 1.202 was 01.2020

@@ -4,6 +4,7 @@ import copy
 import re
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import nbformat
 from nbformat import NotebookNode
@@ -17,6 +18,7 @@ STUDENTS = Path("book", "assignments")
 SEED = re.compile(r"^SEED = (\d{1,40})", re.MULTILINE)
 _SOLUTION = re.compile(r"^( *)#+ BEGIN SOLUTION.*?END SOLUTION *$", re.DOTALL | re.MULTILINE)
 _HIDDEN = re.compile(r"\n? *#+ BEGIN HIDDEN TESTS.*?END HIDDEN TESTS", re.DOTALL)
+_MARK_SCHEME = re.compile(r"BEGIN MARK SCHEME.*?END MARK SCHEME", re.DOTALL)
 
 
 def masters(root: Path) -> list[Path]:
@@ -50,6 +52,19 @@ def without_secrets(cell: NotebookNode) -> str:
     return text if count else "# YOUR CODE HERE\nraise NotImplementedError()"
 
 
+def drop_secret_attachments(notebook: NotebookNode) -> None:
+    """Remove the pictures pasted into model answers, and any that no released text shows."""
+    notebook.metadata.pop("widgets", None)  # the state of the instructor's run
+    for cell in notebook.cells:
+        shown = unquote(_MARK_SCHEME.sub("", without_secrets(cell)))
+        pasted = cell.pop("attachments", {})
+        kept = {
+            name: data for name, data in pasted.items() if f"attachment:{unquote(name)}" in shown
+        }
+        if kept:
+            cell["attachments"] = kept
+
+
 def clear_outputs(cells: list[NotebookNode]) -> None:
     """Leave the cells as if they had never run."""
     for cell in cells:
@@ -70,6 +85,7 @@ def write_student_versions(root: Path, site_sources: Path) -> None:
     """Put the students' notebooks among the sources of a site."""
     for path in masters(root):
         notebook = storage.read(path)
+        drop_secret_attachments(notebook)
         for cell in notebook.cells:
             cell.source = without_secrets(cell)
         clear_outputs(notebook.cells)

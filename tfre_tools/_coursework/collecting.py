@@ -4,13 +4,14 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from nbformat import NotebookNode
 
 from tfre_tools._coursework import downloads, filing, submissions
 from tfre_tools._coursework.course import Course
 from tfre_tools._coursework.downloads import Upload, Uploader
-from tfre_tools._coursework.senders import DoubtError, Students
+from tfre_tools._coursework.senders import Authors, DoubtError, Students
 from tfre_tools._support.errors import UsageError
 from tfre_tools._support.saving import write_whole
 
@@ -37,8 +38,11 @@ def collect(course: Course, download: Path) -> Outcome:
     placed = collection.place_notebooks()
     for student, assignment in sorted(placed):
         collection.file(student, assignment, placed)
-    write_whole(collection.contents)
-    return Outcome(collection.filed, faults | collection.left_over())
+    left = collection.left_over()
+    doubtful = [upload for upload in uploads if upload.path in left]
+    kept = {filing.unfiled_place(course.root, upload): upload.content for upload in doubtful}
+    write_whole(collection.contents | kept)
+    return Outcome(collection.filed, faults | left)
 
 
 class _Collection:
@@ -47,7 +51,7 @@ class _Collection:
     def __init__(self, course: Course, uploads: list[Upload]) -> None:
         self.root = course.root
         self.masters = course.masters()
-        self.students = Students(course)
+        self.students = Students(course, [upload.uploader for upload in uploads])
         self.uploads = uploads
         self.sent: ByUploader = defaultdict(list)
         for upload in uploads:
@@ -56,6 +60,7 @@ class _Collection:
         self.filed: dict[tuple[str, str], str] = {}
         self.refused: dict[str, str] = {}
         self.used: set[str] = set()
+        self.authors: dict[str, Authors] = {}  # by a notebook's path
 
     def place_notebooks(self) -> Placed:
         """Find the student and the assignment of each notebook, or refuse it."""
@@ -66,20 +71,24 @@ class _Collection:
             for notebook in notebooks:
                 owners = self.students.owners(notebook)
                 # Files that merely share a folder say nothing about each other.
-                others = all_owners if uploader.name else owners
+                others = all_owners if uploader.system else owners
                 try:
-                    student = self.students.identify(uploader, owners, others)
+                    authors = self.students.identify(uploader, owners, others)
                     assignment = _assignment(notebook, self.masters)
                 except DoubtError as doubt:
                     self.refused[notebook.path] = str(doubt)
                 else:
-                    placed[student, assignment][uploader].append(notebook)
+                    self.authors[notebook.path] = authors
+                    for student in authors.students:
+                        placed[student, assignment][uploader].append(notebook)
         return placed
 
     def file(self, student: str, assignment: str, placed: Placed) -> None:
         """Plan the changes to one student's assignment."""
         senders = placed[student, assignment]
-        trusted = self._trusted(student, list(senders))
+        path = self.root / "submitted" / student / assignment
+        folder = filing.Folder(path, self.masters[assignment])
+        trusted = self._trusted(student, senders, folder)
         notebooks = []
         others = []
         for uploader, files in senders.items():
@@ -89,16 +98,17 @@ class _Collection:
                     self.refused[upload.path] = reason
                 continue
             notebooks += files
-            if _sent_for(uploader, placed) == {student}:
+            if _sent_for(uploader, placed) == set(self.authors[files[0].path].students):
                 others += [u for u in self.sent[uploader] if not submissions.is_notebook(u.name)]
         if not trusted:
             return
-        doubts = []
-        if self.students.is_alias(student, trusted[0].name):
-            doubts.append(f"sent under the name {trusted[0].name}")
-        path = self.root / "submitted" / student / assignment
-        folder = filing.Folder(path, self.masters[assignment])
-        self.filed[student, assignment] = folder.take(notebooks, others, doubts)
+        facts: dict[str, Any] = {}
+        if self.students.is_unnamed(trusted[0]):
+            facts["unnamed"] = True
+        if self.students.is_group(trusted[0]):
+            facts["owner"] = self.authors[folder.best(notebooks).path].owner
+        remarks = self.students.remarks(student, trusted[0])
+        self.filed[student, assignment] = folder.take(notebooks, others, remarks, facts)
         self.contents |= folder.changes
         self.used |= {upload.path for upload in notebooks + others}
 
@@ -107,11 +117,18 @@ class _Collection:
         unused = [upload.path for upload in self.uploads if upload.path not in self.used]
         return dict.fromkeys(unused, "no notebook was filed with it") | self.refused
 
-    def _trusted(self, student: str, senders: list[Uploader]) -> list[Uploader]:
+    def _trusted(self, student: str, senders: ByUploader, folder: filing.Folder) -> list[Uploader]:
         """Return the senders whose work counts as the student's. None do if they are rivals."""
-        by_name = [each for each in senders if self.students.named(each.name) == {student}]
-        trusted = by_name or senders
-        if len(trusted) > 1 and any(uploader.name for uploader in trusted):
+        by_name = [each for each in senders if self.students.sender(each) == {student}]
+        # The sender of the work that is already filed keeps its place, if nobody is named.
+        as_before = [each for each in senders if folder.came_from(each)]
+        trusted = by_name or as_before or list(senders)
+        if len(trusted) > 1 and any(uploader.system for uploader in trusted):
+            return []
+        first = trusted[0]
+        is_newcomer = first not in by_name + as_before
+        is_unsure = first.system and self.students.sender(first) != {student}
+        if is_newcomer and is_unsure and folder.would_lose_work(senders[first]):
             return []
         return trusted
 

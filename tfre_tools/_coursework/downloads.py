@@ -14,6 +14,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import NamedTuple
 
+from tfre_tools._coursework import labels
 from tfre_tools._coursework.submissions import LARGEST, Cell, parse
 from tfre_tools._support.errors import UsageError
 
@@ -21,12 +22,6 @@ from tfre_tools._support.errors import UsageError
 MOST_FILES = 10_000
 MOST_BYTES = 1_000_000_000
 
-_CANVAS = re.compile(
-    r"(?P<who>.+?)_(?P<late>(?i:late)_)?(?P<key>\d{1,20})_(?P<number>\d{1,20})_(?P<name>.+)"
-)
-_MOODLE = re.compile(
-    r"(?P<who>.+?)_(?P<key>\d+)_assignsubmission_(?:file|onlinetext)_?(?P<name>.*)"
-)
 _LEADS_OUT = re.compile(r"^/|^\w:|(^|/)\.\.(/|$)")
 # Bits of a zip member's flags.
 _ENCRYPTED = 0x1
@@ -36,10 +31,11 @@ _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplemented
 
 
 class Uploader(NamedTuple):
-    """A name, empty if the download gives none, and what tells namesakes apart."""
+    """A name, if the download gives one, what tells namesakes apart, and the course system."""
 
     name: str
     key: str
+    system: str = ""
 
 
 @dataclass(frozen=True)
@@ -178,26 +174,11 @@ def _is_folder_or_litter(parts: list[str]) -> bool:
 
 def _upload(entry: _Entry, parts: list[str]) -> Upload:
     *folders, name = parts
-    uploader = Uploader("", "/".join(folders) or entry.path)
-    number = 0
-    late = False
-    if label := _label(parts):
-        uploader = Uploader(label["who"], label["key"])
-        if label.string == name and label["name"]:
-            name = label["name"]
-        if label.re is _CANVAS:
-            number = int(label["number"])
-            late = bool(label["late"])
-    return Upload(entry.path, name, uploader, number, entry.time, late, entry.read())
-
-
-def _label(parts: list[str]) -> re.Match[str] | None:
-    """Return the first part of a path that Moodle, or else Canvas, has named after the uploader."""
-    for part in parts:
-        if match := _MOODLE.fullmatch(part):
-            return match
-    for part in parts:
-        match = _CANVAS.fullmatch(part)
-        if match and "." in match["name"]:
-            return match
-    return None
+    label = labels.read("/".join(parts))
+    if label is None:
+        uploader = Uploader("", "/".join(folders) or entry.path)
+        return Upload(entry.path, name, uploader, 0, entry.time, False, entry.read())
+    uploader = Uploader(label.who, label.key, label.system)
+    return Upload(
+        entry.path, label.name, uploader, label.number, entry.time, label.late, entry.read()
+    )

@@ -8,10 +8,11 @@ from typing import Any
 
 from nbformat import NotebookNode
 
-from tfre_tools._coursework import submissions
-from tfre_tools._coursework.downloads import Upload
+from tfre_tools._coursework import labels, submissions
+from tfre_tools._coursework.downloads import Upload, Uploader
 from tfre_tools._coursework.submissions import RECEIPT, RESERVED, SUPERSEDED, work
 
+UNFILED = "unfiled"
 _DEEPEST = 10  # folders of an upload's path that are kept
 _LONGEST_NAME = 150  # bytes
 
@@ -33,9 +34,29 @@ class Folder:
         self.changes: dict[Path, bytes] = {}
         self.held = {_digest(p.read_bytes()) for p in path.rglob("*") if p.is_file()}
 
-    def take(self, notebooks: list[Upload], rest: list[Upload], doubts: list[str]) -> str:
-        """Make the latest work the notebook to mark, and say what happened."""
-        best = max(notebooks, key=self._merit)
+    def best(self, notebooks: list[Upload]) -> Upload:
+        """Return the one that would be marked."""
+        return max(notebooks, key=self._merit)
+
+    def would_lose_work(self, notebooks: list[Upload]) -> bool:
+        """Say whether work is filed here that none of these notebooks has."""
+        filed = work(submissions.read(self.notebook), self.master)
+        return bool(filed) and all(self._answers(upload) != filed for upload in notebooks)
+
+    def came_from(self, uploader: Uploader) -> bool:
+        """Say whether the filed notebook is this uploader's. Any member may send for a group."""
+        label = labels.read(self.receipt.get("file", ""))
+        if label is None or label.system != uploader.system:
+            return False
+        if "owner" in self.receipt:
+            return label.who == uploader.name
+        return label.key == uploader.key
+
+    def take(
+        self, notebooks: list[Upload], rest: list[Upload], doubts: list[str], facts: dict[str, Any]
+    ) -> str:
+        """Make the latest work the notebook to mark, add its ``facts``, and say what happened."""
+        best = self.best(notebooks)
         same = _digest(best.content) == self.receipt.get("hash") and self.notebook.exists()
         replaces = not same and self._should_replace(best)
         if replaces:
@@ -51,7 +72,7 @@ class Folder:
         if not self.changes:
             return "already here"
         notes = list(dict.fromkeys(notes))
-        self._write_receipt(_origin(best) if replaces else self.receipt, notes)
+        self._write_receipt(_origin(best) | facts if replaces else self.receipt, notes)
         action = f"filed {best.name}" if replaces else "kept the notebook"
         return "; ".join([action, *notes])
 
@@ -201,3 +222,8 @@ def _safe(name: str) -> str:
     """Return a file name that any system takes, and that leads nowhere else."""
     name = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", name).strip(". ") or "file"
     return name.encode()[-_LONGEST_NAME:].decode(errors="ignore")
+
+
+def unfiled_place(root: Path, upload: Upload) -> Path:
+    """Return where a file is kept that could not be given to a student."""
+    return root / UNFILED / f"{_digest(upload.content)[:8]}-{_safe(upload.path)}"

@@ -21,6 +21,11 @@ def _address(image: re.Match[str]) -> str:
     return (image[1] or image[2] or "").partition(' "')[0].strip(" <>")
 
 
+def addresses(text: str) -> list[str]:
+    """Return where each of a text's images is."""
+    return [unquote(_address(image)) for image in _IMAGE.finditer(text)]
+
+
 def _embedded(kind: str, data: str) -> str:
     return f"![image](data:{kind};base64,{data})"
 

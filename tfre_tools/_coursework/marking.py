@@ -23,11 +23,14 @@ from tfre_tools._book import assignments, storage
 from tfre_tools._book.assignments import error_of, role
 from tfre_tools._coursework import running, submissions
 from tfre_tools._coursework.course import Course
+from tfre_tools._coursework.project import judging
+from tfre_tools._coursework.project.keeping import Kept, is_project
 from tfre_tools._support.errors import BookError, UsageError
 from tfre_tools._support.saving import write_whole
 
 _KEY = "tfre_marking"  # in a marked notebook's metadata: what was marked, and the notes
 _RULES = 2  # raise this when the same work could earn other marks, so that it is run again
+_PROJECT_PATIENCE = 10  # times the usual limit for a cell, since an analysis makes many fits
 _SMALL_FIT = """
 import numpy as np
 from tfre_core import ShootingLasso
@@ -37,11 +40,12 @@ ShootingLasso(0.1).fit(np.eye(3), np.arange(3.0))
 
 @dataclass(frozen=True)
 class Marked:
-    """One student's assignment, as it was run."""
+    """One student's assignment, as it was run on the data of ``owner``, who may be of her group."""
 
     student: str
     assignment: str
     notebook: NotebookNode
+    owner: str
 
     @property
     def notes(self) -> list[str]:
@@ -57,33 +61,63 @@ def mark_all(course: Course, seconds: int, force: bool) -> Iterator[Marked]:
         files = submissions.notebooks(folder)
         for name, master in masters.items():
             if submission := submissions.find(folder, name, masters, files):
-                own = assignments.with_seed(master, course.seeds.get(student, 0))
-                yield _mark(course, student, name, own, submission, seconds, force)
+                owner = submissions.receipt(folder / name).get("owner", student)
+                own = assignments.with_seed(master, course.seeds.get(owner, 0))
+                notebook = _mark(course, student, owner, name, own, submission, seconds, force)
+                yield Marked(student, name, notebook, owner)
+
+
+def share_within_groups(course: Course, marked: list[Marked]) -> None:
+    """Give a group's members the marks entered by hand for its owner. Their own come first."""
+    by_key = {(work.student, work.assignment): work for work in marked}
+    with course.gradebook() as gradebook:
+        for work in marked:
+            first = by_key.get((work.owner, work.assignment))
+            if first is None or first is work or _sources(first) != _sources(work):
+                continue
+            for cell in work.notebook.cells:
+                if role(cell).get("grade") and role(cell).get("solution"):
+                    question = role(cell)["grade_id"], work.assignment, work.assignment
+                    given = gradebook.find_grade(*question, work.owner).manual_score
+                    grade = gradebook.find_grade(*question, work.student)
+                    grade.auto_score = given
+                    if given is not None and grade.manual_score is None:
+                        grade.needs_manual_grade = False
+        gradebook.db.commit()
+
+
+def _sources(work: Marked) -> list[str]:
+    return [cell.source for cell in work.notebook.cells]
 
 
 def _mark(
     course: Course,
     student: str,
+    owner: str,
     name: str,
     master: NotebookNode,
     submission: submissions.Submission,
     seconds: int,
     force: bool,
-) -> Marked:
+) -> NotebookNode:
     target = course.root / "autograded" / student / name / f"{name}.ipynb"
     notebook, notes = submissions.assemble(master, submission)
     helpers = {place: path.read_bytes() for place, path in submission.beside().items()}
+    project = Kept(course, owner) if is_project(master) else None
+    if project:
+        helpers |= project.handout()
+        seconds *= _PROJECT_PATIENCE
     digest = _digest(notebook, helpers, submission.notes, notes, seconds)
     earlier = _earlier(target)
     if earlier and not force and earlier.metadata.get(_KEY, {}).get("hash") == digest:
         _enter_marks(course, student, name, earlier, earlier)
-        return Marked(student, name, earlier)
+        return earlier
     if submission.cells:
-        notes += _run(notebook, helpers, course.root / "source" / name, seconds)
+        notes += _run(notebook, helpers, course.root / "source" / name, seconds, project)
     notebook.metadata[_KEY] = {"format": 1, "hash": digest, "notes": submission.notes + notes}
     _enter_marks(course, student, name, notebook, earlier)
     write_whole({target: nbformat.writes(notebook).encode(errors="replace")})
-    return Marked(student, name, notebook)
+    return notebook
 
 
 def _digest(
@@ -101,7 +135,11 @@ def _digest(
 
 
 def _run(
-    notebook: NotebookNode, helpers: dict[str, bytes], source: Path, seconds: int
+    notebook: NotebookNode,
+    helpers: dict[str, bytes],
+    source: Path,
+    seconds: int,
+    project: Kept | None,
 ) -> list[str]:
     """Run a notebook in a scratch folder, beside the student's files and the instructor's."""
     if any("ShootingLasso" in cell.source for cell in notebook.cells):
@@ -111,7 +149,10 @@ def _run(
         for path in source.iterdir():
             if path.is_file() and path.suffix != ".ipynb":
                 shutil.copyfile(path, Path(scratch, path.name))
-        return running.run(notebook, Path(scratch), seconds)
+        notes = running.run(notebook, Path(scratch), seconds)
+        if project:
+            judging.judge(notebook, Path(scratch), project)
+        return notes
 
 
 @cache
@@ -163,6 +204,16 @@ def _enter_marks(
                     grade.needs_manual_grade = True
             else:
                 passed = cell.execution_count is not None and not error_of(cell)
-                grade.auto_score = grade.max_score if passed else 0.0
+                share = cell.metadata.get(judging.RESULT, {}).get("share", 1.0)
+                grade.auto_score = _part_of(grade.max_score, share) if passed else 0.0
                 grade.needs_manual_grade = False
         gradebook.db.commit()
+
+
+def _part_of(marks: float, share: float) -> float:
+    return marks if share == 1 else round(share * marks, 1)
+
+
+def is_unmarked(grade: Any) -> bool:
+    """Say whether a question waits for a mark by hand."""
+    return grade.manual_score is None and grade.auto_score is None

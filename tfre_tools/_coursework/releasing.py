@@ -2,8 +2,11 @@
 
 import hashlib
 import logging
+import shutil
+from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from urllib.parse import unquote
 
 import nbformat
 from nbformat import NotebookNode
@@ -11,39 +14,58 @@ from nbgrader.converters import GenerateAssignment
 from nbgrader.converters.base import NbGraderException
 from nbgrader.coursedir import CourseDirectory
 
+from tfre_core._support.suggest import nearest
 from tfre_tools._book import assignments, publishing, storage
-from tfre_tools._coursework import formgrader
+from tfre_tools._coursework import formgrader, images
 from tfre_tools._coursework.course import CONFIG, COURSE_ID, Course
+from tfre_tools._coursework.project.keeping import Kept, is_project
+from tfre_tools._coursework.roster import Roster
 from tfre_tools._support.errors import BookError, UsageError
 from tfre_tools._support.saving import write_whole
 
 _SEED_BYTES = 5
 
 
-def release(book: Path, out: Path, students: dict[str, str]) -> Course:
+def release(book: Path, out: Path, students: Roster, only: Sequence[str] = ()) -> Course:
     """Write the students' notebooks. An instructor's edits to the sources are kept and used."""
     publishing.check_writable(out)
     course = _open_or_start(out)
-    if not (assignments.masters(book) or course.masters()):
+    own = {path.stem: path for path in assignments.masters(book)}
+    if not (own or course.masters()):
         raise UsageError(
             "this copy of the library has no assignments with solutions, as the site's wheel "
             "leaves them out. Install it from the book's repository."
         )
-    for student in students:
-        digest = hashlib.sha256(student.encode()).digest()
-        course.seeds.setdefault(student, int.from_bytes(digest[:_SEED_BYTES]))
-    course.names |= {student: name for student, name in students.items() if name}
-    course.save()
-    files = {out / "source" / p.stem / p.name: p.read_bytes() for p in assignments.masters(book)}
+    available = [*own, *course.masters()]
+    for name in only:
+        if name not in available:
+            raise UsageError(f"there is no assignment {name!r}. {nearest(name, available)}")
+    _enrol(course, students)
+    wanted = [name for name in own if name in only or name not in course.offered]
+    files = {out / "source" / name / own[name].name: own[name].read_bytes() for name in wanted}
     files[out / "nbgrader_config.py"] = CONFIG.encode()
+    course.save()
     write_whole({path: content for path, content in files.items() if not path.exists()})
+    course.offered = sorted({*course.offered, *wanted})
+    course.save()
     formgrader.prepare(course.root)
     with course.gradebook() as gradebook:
         for student in course.seeds:
             gradebook.update_or_create_student(student)
-    for name in course.masters():
-        _hand_out(course, name)
+    for name, master in course.masters().items():
+        if name in only or not only:
+            _hand_out(course, name, master)
     return course
+
+
+def _enrol(course: Course, students: Roster) -> None:
+    for student, entry in students.items():
+        digest = hashlib.sha256(student.encode()).digest()
+        course.seeds.setdefault(student, int.from_bytes(digest[:_SEED_BYTES]))
+        if entry.name:
+            course.names[student] = entry.name
+        if entry.groups is not None:
+            course.groups[student] = entry.groups
 
 
 def _open_or_start(out: Path) -> Course:
@@ -54,31 +76,53 @@ def _open_or_start(out: Path) -> Course:
     return Course(out.resolve(), {})
 
 
-def _hand_out(course: Course, name: str) -> None:
+def _hand_out(course: Course, name: str, master: NotebookNode) -> None:
     """Write an assignment's common version, and each student's own."""
-    files, notebook = _generate(course, name)
+    files, notebook = _generate(course, name, master)
     common = course.root / "release"
-    write_whole({common / path: content for path, content in files.items()})
-    for student, seed in course.seeds.items():
-        own = nbformat.writes(assignments.with_seed(notebook, seed)).encode()
-        own_files = files | {Path(name, f"{name}.ipynb"): own}
-        folder = common / "by_student" / student
-        write_whole({folder / path: content for path, content in own_files.items()})
+    folders = {"": common} | {student: common / "by_student" / student for student in course.seeds}
+    for student, folder in folders.items():
+        own = dict(files)
+        if student:
+            personal = assignments.with_seed(notebook, course.seeds[student])
+            own[f"{name}.ipynb"] = nbformat.writes(personal).encode()
+        if is_project(master):
+            own |= Kept(course, student).handout()
+        write_whole({folder / name / path: content for path, content in own.items()})
 
 
-def _generate(course: Course, name: str) -> tuple[dict[Path, bytes], NotebookNode]:
+def _generate(
+    course: Course, name: str, master: NotebookNode
+) -> tuple[dict[str, bytes], NotebookNode]:
     """Return the files that nbgrader releases, and the notebook among them."""
-    # nbgrader deletes its output if it fails, so it gets a folder of its own.
-    with TemporaryDirectory(prefix=".tfre-", dir=course.root) as scratch:
+    # nbgrader deletes its output if it fails, and reads brackets in a path as a pattern.
+    with TemporaryDirectory(prefix="tfre-") as scratch:
+        source = Path(scratch, "source", name)
+        shutil.copytree(course.root / "source" / name, source)
+        _remove_answers_pictures(source, master)
         layout = CourseDirectory(
-            root=str(course.root), course_id=COURSE_ID, assignment_id=name,
-            release_directory=Path(scratch).name,
-        )  # fmt: skip
+            root=scratch, course_id=COURSE_ID, assignment_id=name, db_url=course.database
+        )
         log = logging.Logger(__name__, logging.ERROR)
         try:
             GenerateAssignment(layout, log=log).start()
         except NbGraderException as error:
             raise BookError(f"nbgrader could not generate {name}. {error}") from None
-        made = [path for path in Path(scratch).rglob("*") if path.is_file()]
-        files = {path.relative_to(scratch): path.read_bytes() for path in made}
-        return files, storage.read(Path(scratch, name, f"{name}.ipynb"))
+        made = Path(scratch, "release", name)
+        paths = [path for path in made.rglob("*") if path.is_file()]
+        files = {path.relative_to(made).as_posix(): path.read_bytes() for path in paths}
+        return files, storage.read(made / f"{name}.ipynb")
+
+
+def _remove_answers_pictures(source: Path, master: NotebookNode) -> None:
+    """nbgrader clears a model answer's text, but not what is pasted into it or linked from it."""
+    shown = unquote("\n".join(map(assignments.without_secrets, master.cells)))
+    answers = [cell for cell in master.cells if assignments.role(cell).get("solution")]
+    linked = {Path(address).name for cell in answers for address in images.addresses(cell.source)}
+    for path in list(source.rglob("*")):
+        if path.is_file() and path.name in linked and path.name not in shown:
+            path.unlink()
+    for path in source.glob("*.ipynb"):
+        notebook = storage.read(path)
+        assignments.drop_secret_attachments(notebook)
+        path.write_bytes(nbformat.writes(notebook).encode())

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from pathlib import Path
+from typing import NamedTuple
 
 from tfre_tools._support.errors import UsageError
 from tfre_tools.tables import _decoding as decoding
@@ -11,31 +12,58 @@ from tfre_tools.tables._options import TableError, tidy
 from tfre_tools.tables._unpacking import read_bytes
 
 _IDS = ("id", "student", "student_id", "student id", "username", "name")
-_OTHER_IDS = ("id number", "email address", "email")  # Moodle's, any of which may be blank
-_NAMES = ("full name", "student name", "name", "student")
-_FIRST = ("first name", "given name")
-_LAST = ("last name", "surname", "family name")
-_CANVAS_EXTRAS = {"Points Possible", "Manual Posting"}  # rows under the header of its export
+# Moodle's, any of which may be blank.
+_OTHER_IDS = ("anmeldename", "id number", "id-nummer", "matrikelnummer")
+_NAMES = ("full name", "student name", "vollständiger name", "name", "student")
+_FIRST = ("first name", "given name", "vorname", "prénom", "nombre", "nome", "voornaam")
+_LAST = (
+    "last name", "surname", "family name", "nachname", "nom", "nom de famille", "apellido(s)",
+    "cognome", "sobrenome", "achternaam",
+)  # fmt: skip
+_GROUPS = ("group", "groups", "group name", "team", "gruppe", "gruppen", "groupe", "groupes")
+_EMAIL = re.compile(r"[^@\s]+@[^@\s]+")
+_TEST_STUDENT = {"Student, Test", "Test Student"}  # whom Canvas adds for the teacher's preview
 _LONGEST_ID = 80
 _PLAIN = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "'": "", "’": ""})
 
 
+class Entry(NamedTuple):
+    """A student's name, or "", and her groups, or None if the roster has no such column."""
+
+    name: str
+    groups: list[str] | None
+
+
+Roster = dict[str, Entry]
+
+
 def read(path: Path) -> dict[str, str]:
-    """Return each student's name, or "", by id. The file has one on each line, or is a table."""
+    """Return each student's name by id."""
+    return {student: entry.name for student, entry in read_entries(path).items()}
+
+
+def read_entries(path: Path) -> Roster:
+    """Return the students by id. The file has one on each line, or is a table."""
     rows = _rows(path)
     header = rows[0] if rows else []
     ids = _id_column(header, rows)
-    names = _name_columns(header, ids)
+    names = name_columns(header, ids)
+    groups = _column(header, _GROUPS)
+    is_canvas = header[:2] == ["Student", "ID"]
     if ids is not None:
         rows = rows[1:]
     elif any(len(row) > 1 for row in rows):
         raise UsageError(f"the roster {path} has several columns. Call the students' one `id`.")
     else:
         ids = 0
-    students: dict[str, str] = {}
+    students: Roster = {}
     for row in rows:
         student = _entry(row, ids)
-        if not student and _CANVAS_EXTRAS & set(row):
+        # Canvas has rows of settings below its header, such as "Points Possible".
+        is_setting = not student and (
+            is_canvas or "Points Possible" in row or "Posting" in str(row)
+        )
+        if is_setting or _TEST_STUDENT & set(row):
             continue
         if not _can_name_a_folder(student):
             raise UsageError(f"the roster's {student!r} cannot be the name of a folder.")
@@ -44,7 +72,8 @@ def read(path: Path) -> dict[str, str]:
         name = " ".join(_entry(row, k) for k in names).strip()
         if not name and " " in student:
             name = student
-        students[student] = name
+        listed = None if groups is None else re.findall(r"[^,\s][^,]*", _entry(row, groups))
+        students[student] = Entry(name, listed)
     if not students:
         raise UsageError(f"the roster {path} lists nobody.")
     return students
@@ -86,10 +115,16 @@ def _id_column(header: list[str], rows: list[list[str]]) -> int | None:
         k = _column(header, (heading,))
         if k is not None and all(_entry(row, k) for row in rows):
             return k
+    # In any language, the column of email addresses is known by its cells.
+    for k, heading in enumerate(header):
+        are_addresses = all(_EMAIL.fullmatch(_entry(row, k)) for row in rows[1:])
+        if rows[1:] and are_addresses and not _EMAIL.fullmatch(heading):
+            return k
     return None
 
 
-def _name_columns(header: list[str], ids: int | None) -> list[int]:
+def name_columns(header: list[str], ids: int | None) -> list[int]:
+    """Return the columns that make up a student's name."""
     first = _column(header, _FIRST)
     last = _column(header, _LAST)
     if first is not None and last is not None:

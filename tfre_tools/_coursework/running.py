@@ -1,5 +1,6 @@
 """Run a student's notebook to its end, whatever its cells do."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,11 @@ _PER_OUTPUT = 1000  # characters charged for each, so that many small ones count
 # A hidden check in plain Python must not overwrite the student's names either.
 _APART = """get_ipython().extension_manager.load_extension("tfre_tools.checking")
 get_ipython().run_cell_magic("check", "*", {!r})"""
+# A plot in a window or a widget would leave no picture to mark.
+_BACKEND = re.compile(
+    r"(?m)^([ \t]*)(?:%matplotlib +(?!inline)\w+|(?:matplotlib|mpl)\.use\([^()]*\)"
+    r"|plt\.switch_backend\([^()]*\))"
+)
 
 
 def _is_hidden_check(cell: NotebookNode) -> bool:
@@ -39,6 +45,8 @@ class _Client(NotebookClient):
         if cell_index in self.fatal:
             return cell
         source = cell.source
+        if cell.cell_type == "code":
+            cell.source = _BACKEND.sub(r"\1pass", source)
         if _is_hidden_check(cell) and not source.startswith("%%"):
             cell.source = _APART.format(source)
         try:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from importlib.metadata import version
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,21 +14,15 @@ from scipy.special import expit
 
 from tfre_core._types import Floats
 from tfre_core.inference._margin import Margin, calibrate
+from tfre_tools._models.ranges import Feature, far_outside
 from tfre_tools.tables import Table
 from tfre_tools.tables._new_rows import Layout, NewRows, Source
+from tfre_tools.tables._options import notify
 
 LEVEL = 0.9  # of the prediction intervals
 LINKS = {"identity": lambda eta: eta, "log": np.exp, "logit": expit}  # each with its inverse
 _NOT_MEASURED = "They are made from the held-out errors, which were not measured."
 _PROBABILITIES = "A probability already says how sure the model is."
-
-
-class Feature(NamedTuple):
-    """A selected feature's coefficient, and its range among the sound rows that were fitted."""
-
-    coef: float
-    lowest: float
-    highest: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +57,14 @@ class Model:
         """Return a prediction for each row of a file, or of a DataFrame of raw columns.
 
         The options are those of :func:`~tfre_tools.tables.read_table` that describe a file. A row
-        gets NaN if it lacks a selected feature, or has a level that was not fitted.
+        gets NaN if it lacks a selected feature, or has a level that was not fitted. A notice on
+        stderr names any row that is far beyond the fitted ranges.
         """
-        return self._values(self._layout.read(data, options))
+        new = self._layout.read(data, options)
+        _, notes = far_outside(self.features, new.X)
+        for note in notes:
+            notify(note)
+        return self._values(new)
 
     def predict_interval(self, data: Source, **options: Any) -> Floats:
         """Return the ends of each row's 90% prediction interval, in an array of shape (n, 2)."""

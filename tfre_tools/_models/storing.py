@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from tfre_core.inference._margin import Margin
-from tfre_tools._models.model import LEVEL, LINKS, Feature, Model
+from tfre_tools._models.model import LEVEL, LINKS, Model
+from tfre_tools._models.ranges import Feature
 from tfre_tools.tables._new_rows import Layout
 from tfre_tools.tables._numbers import Known
 

@@ -40,6 +40,10 @@ def assess(estimator: AOClassifier, table: Any) -> Assessment:
                 time=table.time,
             )
     except ValueError as error:
+        if "one class" in str(error):
+            error = ValueError(
+                f"The rows that one fold learns from have only one level of {table.y.name!r}."
+            )
         return without_folds(error)
     tested = found.residuals.index.to_numpy()
     y = table.y.to_numpy()[tested]

@@ -15,7 +15,7 @@ JOINING = ("join", "on")
 _AS_TYPED = {
     "option header_row": "option header-row",
     "option date_order": "option date-order",
-    "option missing_codes": "option missing-code",
+    "in the option missing_codes": "with --missing-code",
 }
 
 
@@ -28,7 +28,8 @@ def add_arguments(group: Any) -> None:
     add("--on", metavar="COLUMN", help="the identifiers to join by, if that is not plain")
     add(
         "--missing-code", action="append", dest="missing_codes", metavar="VALUE",
-        help="read a value such as -999 as missing; may be repeated",
+        help="read a value such as -999 as missing, or COLUMN=VALUE for one column; may be "
+        "repeated",
     )  # fmt: skip
     add(
         "--below-limit", choices=["half", "zero", "limit"],

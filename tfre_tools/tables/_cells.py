@@ -99,8 +99,17 @@ class Cells:
         return TableError(f"{self.place(i, j)}: {some([self.columns[j, i]])} {problem}")
 
     def blank(self, codes: Collection[str], spared: Collection[int]) -> None:
-        """Empty the cells that hold one of these codes, outside the spared columns."""
+        """Empty the cells that hold one of these codes, outside the spared columns.
+
+        A code that is written ``column=value`` holds in that column alone.
+        """
         for code in codes:
+            name, _, value = code.rpartition("=")
+            j = self.position(name) if name else None
+            if j is not None:
+                spellings = [value.strip() + ending for ending in ("", ".0", ",0", ".00", ",00")]
+                self.columns[j, [cell in spellings for cell in self.columns[j].tolist()]] = ""
+                continue
             found = self.columns == code.strip()
             found[list(spared)] = False
             self.columns[found] = ""

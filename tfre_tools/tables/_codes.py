@@ -1,6 +1,7 @@
 """Signs and numbers that people write in place of a missing value."""
 
 from itertools import dropwhile
+from shlex import quote
 
 import numpy as np
 
@@ -64,10 +65,15 @@ def note_sentinels(cells: Cells, numbers: dict[int, Floats]) -> None:
     for code, columns in sorted(columns_by_code.items()):
         names = [cells.names[j] for j in columns]
         row = cells.rows[np.argmax(numbers[columns[0]] == code)]
+        option = f"--missing-code {code:.10g}"
+        if any(code in values for j, values in numbers.items() if j not in columns):
+            # It is an ordinary value elsewhere, and must stay one there.
+            option = " ".join(
+                f"--missing-code {quote(f'{name}={code:.10g}')}" for name in names[:3]
+            )
         notify(
             f"{code:.10g} lies far from the other values of {some(names)}, first in row {row}. "
-            f"If it stands for a missing value, give --missing-code {code:.10g} (the option "
-            "missing_codes)."
+            f"If it stands for a missing value, give {option} (the option missing_codes)."
         )
 
 

@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ._cells import Cells, Text, distinct_names
+from ._cells import Cells, distinct_names
 from ._decoding import refuse_many_cells
 from ._options import TableError, tidy
+from ._spelling import ABSENT, Text, is_number
 
+_FEW_LEVELS = 10
 _TEXT = np.dtypes.StringDType()
 
 
@@ -25,7 +27,7 @@ def cells_of(typed: Typed) -> Cells:
     if frame.empty:
         raise TableError("It has no data.")
     refuse_many_cells(frame.size)
-    if frame.index.name is not None and frame.index.name not in frame.columns:
+    if any(frame.index.names) and not set(frame.index.names) & set(frame.columns):
         frame = frame.reset_index()
     names = [tidy(str(name)) for name in frame.columns]
     columns: Text = np.empty((len(names), len(frame)), _TEXT)
@@ -35,7 +37,7 @@ def cells_of(typed: Typed) -> Cells:
         if _is_factor_of_numbers(column):
             factors.add(names[j])
     labels = {
-        tidy(name): {_spell(code): tidy(str(word)) for code, word in words.items()}
+        tidy(name): {_spell(code): _as_level(word) for code, word in words.items()}
         for name, words in typed.labels.items()
     }
     names, columns = distinct_names(names, columns)
@@ -46,7 +48,16 @@ def cells_of(typed: Typed) -> Cells:
 def _is_factor_of_numbers(column: pd.Series) -> bool:
     if not isinstance(column.dtype, pd.CategoricalDtype):
         return False
-    return all(_spell(level).isdigit() for level in column.cat.categories)
+    # R once made a factor of any column with a stray word, so many decimals are no levels.
+    levels = [_spell(level) for level in column.cat.categories]
+    are_few = len(levels) <= _FEW_LEVELS
+    return all(level.isdigit() or (are_few and is_number(level)) for level in levels)
+
+
+def _as_level(word: Any) -> str:
+    """A level that a file declares may be called NA, and is no gap."""
+    level = tidy(_spell(word))
+    return f"{level} (a level)" if level and level.casefold() in ABSENT else level
 
 
 def _spell(value: Any) -> str:
@@ -64,4 +75,5 @@ def _as_text(column: pd.Series) -> Text:
     codes, values = pd.factorize(column)
     if isinstance(values.dtype, np.dtype) and values.dtype.kind == "f":
         values = values.to_numpy()  # a float32 would otherwise be spelt as a float64
-    return np.array([*map(_spell, values), ""], _TEXT)[codes]
+    spell = _as_level if isinstance(column.dtype, pd.CategoricalDtype) else _spell
+    return np.array([*map(spell, values), ""], _TEXT)[codes]

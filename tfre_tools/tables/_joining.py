@@ -15,6 +15,7 @@ from ._decoding import refuse_many_cells
 from ._keys import Side, loose, orient
 from ._loading import load, naming_the_file
 from ._options import Options, TableError, notify
+from ._spelling import Text
 from ._trimming import without_summaries, without_units
 
 _FIRST_FILE_ONLY = ("sheet", "header_row", "separator")
@@ -28,7 +29,7 @@ def read_joined(
         expected = [options.on, *expected]
     cells = load(path, expected, options, numbers_as_names=bool(options.join))
     if not options.join:
-        return without_summaries(without_units(cells)), None
+        return without_summaries(without_units(cells), by_label=to_fit), None
     name = path.name
     key = options.on
     for file in options.join:
@@ -169,7 +170,14 @@ def _new_columns(cells: Cells, right: Side, rows: Ints) -> list[int]:
             added.append(j)
         elif name.startswith("Unnamed"):
             continue  # each file's own row numbers
-        elif (differs := cells.columns[twin] != right.cells.columns[j][rows]).any():
+        elif (
+            differs := _respelt(cells.columns[twin]) != _respelt(right.cells.columns[j][rows])
+        ).any():
             problem = f"differs from {name!r} in {right.file}. Rename or remove one of the two."
             raise cells.fault(int(differs.argmax()), twin, problem)
     return added
+
+
+def _respelt(column: Text) -> Text:
+    """Two files may write one value with different decimal marks, or with and without one."""
+    return np.array([cell.replace(",", ".").removesuffix(".0") for cell in column.tolist()])

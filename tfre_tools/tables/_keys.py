@@ -61,6 +61,11 @@ def orient(
     if j is not None:
         return _side(second_name, second, j), _turned(first_name, first, second.names[j])
     if shared:
+        if not on and _counts_rows(first, shared[0]) and _counts_rows(second, shared[1]):
+            notify(
+                f"Joined by {first.names[shared[0]]!r}, which only counts the rows of each file. "
+                "That is right if both have their rows in the same order."
+            )
         return _side(first_name, first, shared[0]), _side(second_name, second, shared[1])
     raise TableError(_why_no_key(first, second, on))
 
@@ -72,16 +77,44 @@ def _side(file: str, cells: Cells, key: int) -> Side:
 
 
 def _shared_names(first: Cells, second: Cells) -> list[str]:
-    return [name for name in first.names if second.position(name) is not None]
+    """The row numbers that pandas and R write without a name are no key."""
+    names = [name for name in first.names if second.position(name) is not None]
+    return [
+        n for n in names if not (n.startswith("Unnamed") and _counts_rows(first, first.find(n)))
+    ]
 
 
 def _shared_key(first: Cells, second: Cells, on: str | None) -> tuple[int, int] | None:
     names = [on] if on else _shared_names(first, second)
-    if len(names) != 1:
+    if len(names) > 1:
         return None
-    j = first.position(names[0])
-    k = second.position(names[0])
-    return None if j is None or k is None else (j, k)
+    j = first.position(names[0]) if names else None
+    k = second.position(names[0]) if names else None
+    if j is not None and k is not None:
+        return j, k
+    # R writes its identifiers in a first column that has no name.
+    if k is None and _has_row_names(second):
+        j = _holding(first, second, j)
+        return None if j is None else (j, 0)
+    if j is None and _has_row_names(first):
+        k = _holding(second, first, k)
+        return None if k is None else (0, k)
+    return None
+
+
+def _counts_rows(cells: Cells, j: int) -> bool:
+    words = [_plain(word) for word in cells.words(j)]
+    return any(words == [str(i + start) for i in range(len(words))] for start in (0, 1))
+
+
+def _has_row_names(cells: Cells) -> bool:
+    return cells.names[0].startswith("Unnamed") and not _counts_rows(cells, 0)
+
+
+def _holding(table: Cells, other: Cells, named: int | None) -> int | None:
+    """Return the named column, or else the first, if it holds some of the other's row names."""
+    j = named or 0
+    return j if _spellings(table.words(j)) & _spellings(other.words(0)) else None
 
 
 def _column_in_header(table: Cells, other: Cells, on: str | None, to_beat: int) -> int | None:
@@ -121,7 +154,7 @@ def _why_no_key(first: Cells, second: Cells, on: str | None) -> str:
         )
     return (
         "They share no column's name, and no column's values are the other's header. Give the "
-        "identifiers' column one name in both files, or name it with --on (the option on)."
+        "identifiers' column one name in both files. --on (the option on) then chooses it."
     )
 
 

@@ -10,10 +10,13 @@ from tfre_core._types import Floats, Mask
 from ._cells import Cells
 from ._spelling import Text, is_number, is_word
 
-_SIGN = re.compile(r"(?:<=?|≤|＜|less than) ?(.+)", re.IGNORECASE)
-_LIMIT = r"(?:[lm]?lo[dqr]|[mil]?[dr]l|pql|(?:the )?(?:detection )?limit(?: of detection)?)"
+# As in <0.4, <0.4 mg/L and ND (<0.4).
+_SIGN = re.compile(
+    r"(?:n\.?d\.? ?\(?)?(?:<=?|≤|＜|less than) ?(\S*\d)\)?(?:\*| [^\W\d]\S*/\S+)?", re.IGNORECASE
+)
+_LIMIT = r"(?:[lm]?lo[dqr]|[mil]?[dr]l|pql|n?[nb]g|(?:the )?(?:detection )?limit(?: of detection)?)"
 _WORDS = re.compile(
-    rf"n[/ ]?d|b[dq]l|bl[dq]|blo[dq]|n[dq]r?|no[nt][ -]?detect(?:ed|able)?|undetect(?:ed|able)"
+    rf"n[/ ]?d|n ?n|b[dq]l|bl[dq]|blo[dq]|n[dq]r?|no[nt][ -]?detect(?:ed|able)?|undetect(?:ed|able)"
     rf"|(?:< ?|below ){_LIMIT}|below detection|lo[dq]"
 )
 _SHARES = {"half": 0.5, "zero": 0.0, "limit": 1.0}  # of the limit, which such a cell is read as
@@ -43,7 +46,7 @@ def written_limit(cell: str) -> str | None:
     return None
 
 
-def find_censored(cells: Cells, j: int, known_numeric: bool) -> Censored | None:
+def find_censored(cells: Cells, j: int, known_numeric: bool, rule: str | None) -> Censored | None:
     """Return a column of measurements of which some are below a limit, or None for any other.
 
     Levels such as "<18", "18-30" and "over 30" are no measurements, and nor is the state ND.
@@ -54,7 +57,8 @@ def find_censored(cells: Cells, j: int, known_numeric: bool) -> Censored | None:
     if len(others) == len(limits):
         return None
     measured = sum(map(is_number, others))
-    if not known_numeric and measured <= sum(map(is_word, others)):
+    is_all_below = rule is not None and not others and all(limits.values())
+    if not (known_numeric or is_all_below) and measured <= sum(map(is_word, others)):
         return None
     below = np.array([limits.get(word) is not None for word in words])
     text = [limits[word] if is_below else word for word, is_below in zip(words, below, strict=True)]

@@ -71,10 +71,14 @@ class Layout:
     def read(self, source: Source, options: dict[str, Any]) -> NewRows:
         """Read a file or a data frame. A gap that is not filled in is NaN, as is a new level."""
         is_frame = isinstance(source, pd.DataFrame)
+        if not (is_frame or isinstance(source, str | PathLike)):
+            raise TypeError(
+                f"Give a file's path or a DataFrame, and not a {type(source).__name__}."
+            )
         with naming_the_file("the data frame" if is_frame else source) as path:
             settings = self._settings(options)
             if is_frame:
-                cells = self._complete(_cells_of_frame(source, settings))
+                cells = self._cells_of_frame(source, settings)
             else:
                 cells = self._cells_of_file(path, settings)
             ids = self._identifiers(cells)
@@ -94,6 +98,15 @@ class Layout:
             missing_codes=(*self.missing_codes, *given.missing_codes),
             below_limit=given.below_limit or self.below_limit,
         )
+
+    def _cells_of_frame(self, frame: pd.DataFrame, settings: Options) -> Cells:
+        if settings.join:
+            raise TableError("The option join is for files. Merge data frames with pandas.")
+        needed = set(map(folded, self.levels))
+        used = [folded(str(name)) in needed for name in frame.columns]
+        if needed and sum(used) >= len(needed):
+            frame = frame.loc[:, used]  # another column may hold anything, such as lists
+        return self._complete(cells_of(Typed(frame, {})))
 
     def _cells_of_file(self, path: Path, settings: Options) -> Cells:
         expected = [*self.levels, self.identifier] if self.identifier else list(self.levels)
@@ -141,6 +154,8 @@ class Layout:
         if cells.separator == "," and self.separator != ",":
             mark = None  # a file that is parted by commas has its own way with them
         numeric = [cells.find(name) for name, found in self.levels.items() if found is None]
+        for j in numeric:
+            _read_labels_as_numbers(cells, j)
         known = {cells.find(name): column for name, column in self.known.items()}
         numbers = require_numbers(cells, numeric, settings, mark, known)
         note_sentinels(cells, numbers)
@@ -150,17 +165,22 @@ class Layout:
         return encode(cells, numbers, self.levels)
 
 
-def _cells_of_frame(frame: pd.DataFrame, settings: Options) -> Cells:
-    if settings.join:
-        raise TableError("The option join is for files. Merge data frames with pandas.")
-    return cells_of(Typed(frame, {}))
+def _read_labels_as_numbers(cells: Cells, j: int) -> None:
+    """Stata keeps a factor with the levels 10 and 20 as the codes 1 and 2."""
+    name = cells.names[j]
+    if not cells.is_labelled(j):
+        return
+    if all(map(is_number, cells.labels[name].values())):
+        cells.write_labels(j)
+    else:
+        notify(f"Column {name!r} was fitted as numbers, so its codes are used and not its labels.")
 
 
 def _meaning(word: str) -> float | str:
-    """Programs write one level as 1 or 1.0, as 0.5 or 0,5, and as TRUE or True."""
+    """Programs write one level as 1 or 1.0, as 0.5 or 0,5, and as TRUE, True or 1."""
     if is_number(word):
         return parse(word, "," if "," in word else ".")
-    return word.casefold() if word.casefold() in ("true", "false") else word
+    return {"true": 1.0, "false": 0.0}.get(word.casefold(), word)
 
 
 def _respell(cells: Cells, j: int, levels: list[str]) -> None:

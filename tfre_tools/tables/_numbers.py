@@ -88,7 +88,9 @@ def _read_one_file(
     readings, with_percent = _read_in_batches(cells, columns, marks)
     censored = {}
     for j, found in readings.items():
-        if _has_text(found) and (column := find_censored(cells, j, j in known)):
+        if _has_text(found) and (
+            column := find_censored(cells, j, j in known, options.below_limit)
+        ):
             censored[j] = column
             readings[j] = read_slowly(column.text, marks)
     readings = {j: found for j, found in readings.items() if _is_numeric(cells, j, found)}
@@ -207,9 +209,9 @@ def _settle(
         return found[next(iter(evidence))]
     plain_csv = points_only and separator == ","
     if known and not plain_csv:
-        plausible = [values for values in candidates if _is_plausible(values, known)]
-        if len(plausible) == 1:
-            return plausible[0]
+        gaps = [_ranges_away(values, known) for values in candidates]
+        if min(gaps) <= 1 and min(gaps) < max(gaps):
+            return candidates[int(np.argmin(gaps))]
     if usual and not evidence:
         return found[usual]
     # Thousands would be likely to stand beside some small whole numbers.
@@ -222,10 +224,10 @@ def _settle(
     )
 
 
-def _is_plausible(values: Floats, known: Known) -> bool:
-    """Say whether every value lies within the earlier range, or a range's length beyond it."""
-    reach = known.highest - known.lowest
-    return not ((values < known.lowest - reach) | (values > known.highest + reach)).any()
+def _ranges_away(values: Floats, known: Known) -> float:
+    """Return how far the values go beyond the earlier range, in lengths of that range."""
+    beyond = np.fmax.reduce(np.fmax(known.lowest - values, values - known.highest), initial=0)
+    return float(beyond / (known.highest - known.lowest or 1))
 
 
 def _substitute(

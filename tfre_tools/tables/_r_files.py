@@ -28,6 +28,7 @@ def read_r(content: bytes, expected: Sequence[str], sheet: str | None, _: str | 
     constructors = {
         **rdata.conversion.DEFAULT_CLASS_MAP,
         "data.frame": _data_frame,
+        "ts": lambda values, _: values,
         "haven_labelled": _labelled,
         "Date": lambda days, _: pd.to_datetime(_vector(days), unit="D"),
         "POSIXct": lambda seconds, _: pd.to_datetime(_vector(seconds), unit="s"),
@@ -73,7 +74,7 @@ def _vector(values: Any) -> Any:
     if not isinstance(values, np.ma.MaskedArray):
         return np.asarray(values)
     kind = object if values.dtype.kind == "b" else float
-    return values.astype(kind).filled(np.nan)
+    return np.ma.filled(values.astype(kind), np.nan)
 
 
 def _labelled(values: Any, attributes: Mapping[str, Any]) -> _Labelled:

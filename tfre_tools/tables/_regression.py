@@ -165,6 +165,9 @@ def read(
         if X.columns.empty:
             raise TableError("No column is left to use as a feature.")
         y = pd.Series(numbers[target], X.index, name=cells.names[target])
+        if columns.classes and y.nunique() == 1:
+            level = columns.classes[int(y.iloc[0])]
+            raise TableError(f"In the rows that are left, {y.name!r} is always {level!r}.")
         roles = {
             role: read_role(cells, role, j, settings, mark) for role, j in columns.roles.items()
         }

@@ -1,5 +1,6 @@
 """The columns that weight, group or order the rows, and so are no features."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ._numbers import require_numbers
 from ._options import FEWEST_ROWS, Options, TableError
 from ._spelling import is_word
 
+_PADDED_DATE = re.compile(r"0[1-9]([.,]\d\d|\d\d(19|20)\d\d)")  # as in 01.15 and 01022015
 _FEWEST = {"weights": 1, "groups": 3, "time": 6}  # distinct values, for folds within folds
 
 
@@ -63,6 +65,13 @@ def _times(cells: Cells, j: int, options: Options, mark: str | None) -> Any:
     periods = read_periods(cells.words(j))  # before the numbers, as 01.2015 would pass for one
     if periods is not None:
         return periods
-    if not any(map(is_word, set(cells.words(j)))):
+    words = cells.words(j)
+    for i, word in enumerate(words):
+        if _PADDED_DATE.fullmatch(word):
+            problem = (
+                "looks like a date, whose order is not that of its number. Write it year first."
+            )
+            raise cells.fault(i, j, problem)
+    if not any(map(is_word, set(words))):
         return require_numbers(cells, [j], options, mark)[j]
     return read_dates(cells, j, options.date_order, read_times)

@@ -21,10 +21,19 @@ _TRIAL_ROWS = 30
 _MOST_SUMMARIES = 10
 _FEWEST_SUMMARISED = 5  # rows
 _COINCIDENCE = 1e-3  # the chance of a match below which a row is taken for a summary
+_MOST_MISSES = 2  # columns of a summary that may match nothing
 _COARSE = 0.1  # the chance above which one cell's match is no evidence
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|mean|average):?", re.IGNORECASE)
 # Max may be a person and SD a state, so a row with such a label must have the numbers too.
-_STATISTIC = re.compile(r"(min|max|median|count|n\b|s\.?[de]\b|st|var|range|avg).*", re.IGNORECASE)
+_STATISTIC = re.compile(
+    r"(min|max)(imum)?\.?|median|count|n|s\.?[de]\.?m?|st(d|d?\.? ?dev)\.?"
+    r"|var(iance)?|range|avg\.?",
+    re.IGNORECASE,
+)
+_LIKE_A_TOTAL = re.compile(
+    r"(sub-?|.* )?totals?( ?\(.*\)| for .*)?:?|(overall|grand) (mean|average)|lo[dq]", re.IGNORECASE
+)
+_LABEL_COLUMNS = 2  # in which such labels are looked for
 
 
 def without_units(cells: Cells) -> Cells:
@@ -35,7 +44,9 @@ def without_units(cells: Cells) -> Cells:
     numeric = [top for top in tops if _ends_in_numbers(top)]
     count = 0
     for row in list(zip(*numeric, strict=True))[:_MOST_ROWS_OF_WORDS]:
-        has_value = any(is_number(cell) or written_limit(cell) is not None for cell in row)
+        # The unit of a pure number is 1.
+        cells_with_values = [c for c in row if is_number(c) or written_limit(c) is not None]
+        has_value = bool(cells_with_values) and (cells_with_values != ["1"] or len(row) < 3)
         words = [cell for cell in row if is_word(cell)]
         if has_value or not words:
             break
@@ -62,9 +73,30 @@ def _name_rows(rows: list[int]) -> str:
     return f"row {rows[0]}" if len(rows) == 1 else f"rows {rows[0]} to {rows[-1]}"
 
 
-def without_summaries(cells: Cells) -> Cells:
-    """Leave out the closing rows that summarise the rows above them."""
-    ending = _Ending(cells)
+def without_summaries(cells: Cells, by_label: bool = True) -> Cells:
+    """Leave out the closing rows that summarise the rows above them.
+
+    ``by_label`` is false for rows to predict, of which one may well be called "average".
+    """
+    cells = _without_ending(cells, _Ending(cells, by_label))
+    if by_label:
+        _note_other_totals(cells)
+    return cells
+
+
+def _note_other_totals(cells: Cells) -> None:
+    for j in range(min(_LABEL_COLUMNS, len(cells.names))):
+        column = cells.columns[j].tolist()
+        totals = {cell for cell in set(column) if _LIKE_A_TOTAL.fullmatch(cell)}
+        places = [i for i, cell in enumerate(column) if cell in totals]
+        if 0 < 3 * len(places) <= len(column):
+            rows = some(cells.rows[i] for i in places).replace("'", "")
+            problem = f"looks like a summary, but is fitted. If it is one, delete it. Rows: {rows}."
+            notify(str(cells.fault(places[0], j, problem)))
+            return
+
+
+def _without_ending(cells: Cells, ending: "_Ending") -> Cells:
     n = len(cells.rows)
     first = next((i for i in range(max(n - _MOST_SUMMARIES, 1), n) if ending.starts_at(i)), n)
     if first == n:
@@ -83,10 +115,11 @@ class _Match(NamedTuple):
 
 
 class _Ending:
-    """Tests of a table's last rows. Each stops at the first column that does not match."""
+    """Tests of a table's last rows. Each stops once a few columns do not match."""
 
-    def __init__(self, cells: Cells) -> None:
+    def __init__(self, cells: Cells, by_label: bool) -> None:
         self.cells = cells
+        self.by_label = by_label
         self.columns = _some_columns(cells)
         self.values = cache(self._read)
 
@@ -104,30 +137,42 @@ class _Ending:
 
     def starts_at(self, first: int) -> bool:
         """Say whether this row and all below it summarise the rows above."""
-        rest = range(first + 1, len(self.cells.rows))
-        return self._opens(first) and all(self._follows(i, first) for i in rest)
+        if not self._opens(first):
+            return False
+        block = range(first, len(self.cells.rows))
+        others = [i for i in block if not (i == first or self._follows(i, first))]
+        if not others:
+            return True
+        # Once a row is shown to summarise all above it, the rest are remarks, such as a CV or an
+        # LSD. But a further total would make it the subtotal of a first group.
+        is_subtotal = any(_LIKE_A_TOTAL.fullmatch(self.cells.columns[0, i]) for i in others)
+        return not is_subtotal and any(self._is_proved(i, first) for i in block)
 
     def _is_called_total(self, i: int) -> bool:
-        return bool(_TOTAL.fullmatch(self.cells.columns[0, i]) and self.label(i))
+        return self.by_label and bool(_TOTAL.fullmatch(self.label(i)))
 
     def _opens(self, i: int) -> bool:
-        if self._is_called_total(i):
+        if self._is_proved(i, i) or self._is_called_total(i):
             return True
-        matches = self._matches(i, i)
-        if not matches:
+        matches, misses = self._matches(i, i)
+        return len(matches) > 1 and not misses and bool(_STATISTIC.fullmatch(self.label(i)))
+
+    def _is_proved(self, i: int, first: int) -> bool:
+        """Say whether a row's numbers match too well for chance. A year or a ratio need not."""
+        matches, misses = self._matches(i, first)
+        if len(matches) <= misses or not set.intersection(*(match.moments for match in matches)):
             return False
-        if _STATISTIC.fullmatch(self.label(i)) and len(matches) > 1:
-            return True
         chance = np.prod([match.chance for match in matches])
-        shared = set.intersection(*(match.moments for match in matches))
-        return bool(shared) and bool(chance < _COINCIDENCE)
+        return bool(chance < _COINCIDENCE ** (1 + misses))
 
     def _follows(self, i: int, first: int) -> bool:
-        return self._is_called_total(i) or bool(self._matches(i, first))
+        matches, misses = self._matches(i, first)
+        return self._is_called_total(i) or (bool(matches) and not misses)
 
-    def _matches(self, i: int, first: int) -> list[_Match]:
-        """Match each number of a row to the rows before ``first``, or else return nothing."""
+    def _matches(self, i: int, first: int) -> tuple[list[_Match], int]:
+        """Match each number of a row to the rows before ``first``, and count those that fail."""
         matches = []
+        misses = 0
         for j in self._numeric_cells(i):
             above = self.values(j)[:first]
             above = above[np.isfinite(above)]
@@ -135,11 +180,13 @@ class _Ending:
                 continue
             match = _match(self.values(j)[i], above)
             counts_rows = j == 0 and bool((np.diff(above) == 1).all())
-            if match is None and not counts_rows:
-                return []
             if match is not None:
                 matches.append(match)
-        return matches
+            elif not counts_rows:
+                misses += 1
+            if misses > _MOST_MISSES:
+                return [], misses
+        return matches, misses
 
     def _numeric_cells(self, i: int) -> Iterator[int]:
         return (j for j in self.columns if is_number(self.cells.columns[j, i]))
