@@ -18,7 +18,7 @@ or later, and this is %d.%d. Run: make PYTHON=/path/to/python3.11' % sys.version
 # Another matplotlib backend would keep the figures out of the outputs that nbval compares.
 unexport MPLBACKEND
 
-.PHONY: install book pdf lab test quick refresh lint
+.PHONY: install book pdf lab test test-r quick refresh lint
 
 install: $(READY)
 
@@ -51,6 +51,13 @@ test: lint $(BUILT)
 	TFRE_STUDIES="$(STUDIES)" TFRE_STUDIES_STORED=1 $(PYTEST) --nbval --nbval-current-env book/*.ipynb \
 		book/manual/*.ipynb
 	TFRE_SITE="$(CURDIR)/$(SITE)" $(PYTEST)
+
+# The only target that needs R, with its packages reticulate and testthat.
+test-r: $(READY)
+	rm -rf _build/r && mkdir -p _build/r
+	cd _build/r && R CMD build ../../r/tfre
+	cd _build/r && RETICULATE_PYTHON="$(CURDIR)/$(BIN)/python" R CMD check --no-manual tfre_*.tar.gz
+	grep -qx "Status: OK" _build/r/tfre.Rcheck/00check.log
 
 quick: lint
 	$(BIN)/pytest -q -m "not slow"

@@ -41,6 +41,7 @@ parts:
     chapters:
       - file: book/manual/worked
       - file: book/manual/python
+      - file: book/manual/r
       - file: book/manual/building
       - file: book/manual/formats
       - file: book/manual/rerunning

@@ -1,5 +1,6 @@
 import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -80,7 +81,7 @@ def installed(tmp_path_factory):
 
     def run(folder, command, **more):
         env = os.environ | {"PYTHONPATH": str(home / "installed")} | more
-        arguments = [sys.executable, "-c", program, *command.split()]
+        arguments = [sys.executable, "-c", program, *shlex.split(command)]
         done = subprocess.run(arguments, cwd=folder, env=env, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         return done

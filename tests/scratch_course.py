@@ -78,7 +78,7 @@ def hand_in(course, student, name, notebook, file=None):
 
 def grade(course, *options):
     assert main(["coursework", "grade", str(course), *options]) == 0
-    table = pd.read_csv(course / "grades.csv", keep_default_na=False)
+    table = pd.read_csv(course / "grades.csv", keep_default_na=False, dtype={"student": str})
     return table.set_index(["student", "assignment"])
 
 

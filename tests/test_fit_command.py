@@ -7,7 +7,8 @@ import pytest
 
 from tfre_core import TFRE, ShootingLasso, compare
 from tfre_core.datasets import load_prostate, load_tecator
-from tfre_tools.cli import _methods, main
+from tfre_tools._support import methods
+from tfre_tools.cli import main
 
 X, Y = load_prostate()
 X = X.rename(columns={"lcavol": "=SUM(A1)", "lweight": "größe"})
@@ -31,7 +32,7 @@ def test_json_holds_the_default_fit_and_notices_stay_out_of_it(capsys):
     assert "identifiers" in err
 
 
-@pytest.mark.parametrize("method", _methods.METHODS)
+@pytest.mark.parametrize("method", methods.METHODS)
 def test_every_method_prints_a_table(capsys, method):
     assert main([*FIT, "--method", method]) == 0
     lines = capsys.readouterr().out.splitlines()

@@ -23,9 +23,10 @@ LAYERS = {
     "tfre_tools": [
         ["_support"],
         ["tables"],
-        ["_models"],
+        ["_models", "_r_bridge"],
         ["studies", "plots", "claims", "notebook", "checking"],
         [
+            "newcomers",
             "paired",
             "reports",
             "rivals",

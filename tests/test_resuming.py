@@ -169,3 +169,22 @@ def test_a_study_depends_on_the_core_and_on_the_tools_it_uses(tmp_path, monkeypa
     monkeypatch.undo()
     assert key() == before
     assert (after != before) == matters
+
+
+@pytest.mark.slow
+def test_a_study_survives_the_loss_of_the_worker_that_holds_its_data(tmp_path):
+    from distributed import LocalCluster
+
+    def dies_once(sample):
+        if not (tmp_path / "died").exists():
+            (tmp_path / "died").touch()
+            os._exit(1)
+        return ShootingLasso(0.2).fit(sample.X, sample.y)
+
+    quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with LocalCluster(
+        n_workers=1, host="127.0.0.1", local_directory=str(tmp_path), **quiet
+    ) as cluster:
+        remote = run_study(DESIGNS, {"m": dies_once}, 3, scheduler=cluster.scheduler_address)
+    assert (tmp_path / "died").exists()
+    pd.testing.assert_frame_equal(remote, run_study(DESIGNS, {"m": dies_once}, 3, n_jobs=1))

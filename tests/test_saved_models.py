@@ -15,7 +15,8 @@ from scratch_book import ROOT
 from scratch_files import plots, save
 
 from tfre_tools import load_model
-from tfre_tools.cli import _methods, main
+from tfre_tools._support import methods
+from tfre_tools.cli import main
 
 pytestmark = pytest.mark.usefixtures("among_inputs")
 KEPT = ROOT / "tests" / "released" / "models"
@@ -51,7 +52,7 @@ def fitted(fit):
     return result
 
 
-@pytest.mark.parametrize("method", _methods.METHODS)
+@pytest.mark.parametrize("method", methods.METHODS)
 def test_every_method_predicts_as_its_fit_did(fit, predict, method):
     line = f"{save(named(plots()))} y --method {method} --no-diagnosis --save m.json"
     result, _ = fit(f"{line} --predict {save(NEW, 'new.csv')}")
@@ -64,7 +65,7 @@ def test_every_method_predicts_as_its_fit_did(fit, predict, method):
 
 def test_the_models_kept_in_format_1_still_give_their_predictions(predict):
     expected = json.loads((KEPT / "expected.json").read_text())
-    assert set(expected) >= {*_methods.METHODS, "poisson", "binomial"}
+    assert set(expected) >= {*methods.METHODS, "poisson", "binomial"}
     for name, then in expected.items():
         now, _ = predict(f"{KEPT / name}.json {KEPT / 'new.csv'}")
         if name in ("poisson", "binomial"):  # the last digit of exp depends on the processor

@@ -4,12 +4,15 @@ import hashlib
 import os
 import signal
 import subprocess
+import sys
 import time
 
 import nbformat
+import pandas as pd
 import pytest
 from scratch_book import code, interruptible_tfre, make_book, prose, snapshot
 
+from tfre_tools._book import results
 from tfre_tools.cli import main
 
 PARAMETERS = """\
@@ -140,3 +143,76 @@ def test_a_run_follows_its_values_and_survives_later_failures(here, capsys):
         os.killpg(process.pid, signal.SIGINT)
     assert process.returncode == 130
     assert snapshot(here / "runs") == before
+
+
+def table_of(path):
+    return pd.read_csv(path, keep_default_na=False, dtype=str)
+
+
+@pytest.mark.slow
+def test_a_sweep_that_is_killed_ends_with_the_table_of_one_that_was_not(here, capsys):
+    line = ["run", "toy", "--sweep", "size", "2,13,4", "--out"]
+    assert main([*line, "whole"]) == 1
+    assert "size = 13 failed" in capsys.readouterr().err
+    assert table_of("whole/toy.sweep.csv").query("name != 'label'").to_numpy().tolist() == [
+        ["2", "total", "6.0", "", ""],
+        ["2", "Small", "", "", "reproduced"],
+        ["2", "Small | Size", "2.0", "", "met"],
+        ["13", "run", "AssertionError: unlucky", "", "failed"],
+        ["4", "total", "12.0", "", ""],
+        ["4", "Small", "", "", "not reproduced"],
+        ["4", "Small | Size", "4.0", "", "not met"],
+    ]
+    assert list(table_of("whole/toy.sweep/size=2/toy.results.csv")) == [
+        "name",
+        "value",
+        "se",
+        "outcome",
+    ]
+    page = (here / "whole/toy.sweep.html").read_text()
+    assert ("<td>2 and 4</td>" in page, page.count("<img")) == (True, 2)
+
+    program = "import sys, tfre_tools.cli; sys.exit(tfre_tools.cli.main())"
+    command = [sys.executable, "-c", program, *line, "killed"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, start_new_session=True
+    ) as process:
+        next(text for text in process.stdout if text.startswith("size = 13"))
+        os.killpg(process.pid, signal.SIGKILL)
+    assert not (here / "killed/toy.sweep.csv").exists()
+    assert main([*line, "killed"]) == 1
+    assert capsys.readouterr().out.count("already done") == 1
+    assert (here / "killed/toy.sweep.csv").read_bytes() == (
+        here / "whole/toy.sweep.csv"
+    ).read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["rho", "0.1,2"], "rho must be"),
+        (["rho", "0.1,0.10"], "twice"),
+        (["powers", "[1,2],[0]"], "powers must be"),
+        (["powers", "[1,2],[3"], "cannot read the values"),
+        (["rh", "0.1"], "Did you mean 'rho'"),
+        (["rho", "0.1", "-p", "rho", "0.2"], "both -p and --sweep"),
+    ],
+)
+def test_every_value_of_a_sweep_is_checked_before_any_run(here, refusal, options, message):
+    assert message in refusal(" ".join(["run toy --sweep", *options]))
+    assert not (here / "runs").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "value", "se"),
+    [
+        ("0.89 ± 0.04", 0.89, 0.04),
+        ("1,100", 1100, None),
+        ("−0.5 ± 0.1 [q = 3], the closest of 4 cases", -0.5, 0.1),
+        ("0.8 (0.6 to 1.0) [LLA]", 0.8, 0.1),
+        ("35%", 35, None),
+        ("4 cases: 1 met, 3 not met", "4 cases: 1 met, 3 not met", None),
+    ],
+)
+def test_a_results_value_is_a_number_where_it_can_be(text, value, se):
+    assert results._row("r", text)[1:3] == (value, se)

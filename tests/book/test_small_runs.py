@@ -24,6 +24,7 @@ SHARED = {
     "response": "OUTPUT",
     "data_options": "{drop: [junk]}",
     "checkpoint": "saved",
+    "extra_methods": "{mine: tfre_core.baselines:PostLasso}",
 }
 SMALL = {
     "sparsity": {},
@@ -252,6 +253,8 @@ def test_a_small_run_on_other_data_gives_other_results(name, folder):
         assert parameter in given
         assert re.search(pattern, text, re.MULTILINE), f"{parameter} left no trace"
         assert not re.search(pattern, text_of(stored), re.MULTILINE), f"{pattern} is no trace"
+    if "extra_methods" in known and name != "leverage":  # there it is only in a figure
+        assert re.search(r"\bmine +-?\d", text)
     assert "junk" not in text  # unless it is dropped, a notice names it
     if name in ("tfre", "msp"):
         assert "undecided" in [record["verdict"] for _, record in storage.verdicts(rerun)]

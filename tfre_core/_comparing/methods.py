@@ -1,5 +1,6 @@
 """The methods that are compared by default."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,22 +8,31 @@ import numpy as np
 from ..baselines import MCP, SCAD, AdaptiveLasso, ElasticNet
 from ..estimators.ao import AORegressor
 from ..estimators.auto import AutoRegressor
-from ..estimators.base import LinearModel
 from ..estimators.msp import MSP
+from ..estimators.path import Path, PathModel
 from ..estimators.redistributed import RedistributedElasticNet
 from ..estimators.shooting import Bridge, ShootingLasso
 from ..estimators.tfre import TFRE
 
 
-class _InDeviations(LinearModel):
+def _deviation(y: Any, weights: Any) -> float:
+    return float(np.sqrt(np.cov(y, aweights=weights, ddof=0))) or 1.0
+
+
+class _InDeviations(PathModel):
     """A penalty that depends on the units of y sees it in standard deviations."""
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Any:
-        unit = float(np.sqrt(np.cov(y, aweights=sample_weight, ddof=0))) or 1.0
-        super().fit(X, y / unit, sample_weight, groups)
+        unit = _deviation(y, sample_weight)
+        super().fit(X, np.divide(y, unit), sample_weight, groups)
         self.coef_ = unit * self.coef_
         self.intercept_ = unit * self.intercept_
         return self
+
+    def path(self, X: Any, y: Any, alphas: Any = None, sample_weight: Any = None) -> Path:
+        unit = _deviation(y, sample_weight)
+        path = super().path(X, np.divide(y, unit), alphas, sample_weight)
+        return replace(path, coefs=unit * path.coefs, intercepts=unit * path.intercepts)
 
 
 class ScaledAO(_InDeviations, AORegressor):

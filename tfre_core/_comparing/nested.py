@@ -11,6 +11,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from .._support import require
+from .._support.fitting import linear_form, named_rows
 from .._terminal import terminal
 from .._types import Floats
 from ..estimators.folds import Folds
@@ -51,7 +52,7 @@ class Comparison:
     residuals : DataFrame
         Each method's held-out residuals, indexed by the row's position, once for each repeat.
     coefs : dict
-        For each method that has a ``coef_``, an array with a row for each fold.
+        For each method with coefficients, a pipeline's too, an array with a row for each fold.
     notes : list of str
         Reasons to doubt the result, and failures. Each was also raised as a warning. A note has a
         ``kind``: "repeats", or "failure", with the name in ``method``. Its ``finding`` is its text
@@ -185,8 +186,9 @@ def _add_fold(record: _Record, method: Any, train: Observations, X: Any, X_test:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         model = train.fit(method, X)
-        predicted = np.ravel(model.predict(X_test)).astype(float)
-        centre = np.average(np.ravel(model.predict(X)), weights=train.problem.weights)
+        predicted = np.ravel(model.predict(named_rows(model, X_test))).astype(float)
+        fitted = np.ravel(model.predict(named_rows(model, X)))
+        centre = np.average(fitted, weights=train.problem.weights)
     if predicted.size != X_test.shape[0] or not np.isfinite(predicted).all():
         raise ValueError("It did not predict one finite number for each row.")
     record.predicted.append(predicted)
@@ -195,6 +197,8 @@ def _add_fold(record: _Record, method: Any, train: Observations, X: Any, X_test:
         record.warned.append(str(caught[0].message))
     if np.shape(getattr(model, "coef_", 0.0)) == X.shape[1:]:
         record.coefs.append(model.coef_)
+    elif isinstance(X, np.ndarray) and (form := linear_form(model, X)):
+        record.coefs.append(form[1])
 
 
 def _constant_losses(rows: Observations, folds: Folds, y: Floats, unit: float) -> Losses:

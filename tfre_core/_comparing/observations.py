@@ -29,6 +29,7 @@ class Observations:
 
     problem: Problem
     time: Ints | None
+    columns: Any = None  # those of a DataFrame, by which a pipeline may select
 
     @classmethod
     def of(cls, X: Any, y: Any, weights: Any, groups: Any, time: Any) -> "Observations":
@@ -37,12 +38,12 @@ class Observations:
         if time is not None:
             times = one_per_row("time", time, problem.kept.size)[problem.kept]
             time = pd.factorize(_sortable(times), sort=True)[0]
-        return cls(problem, time)
+        return cls(problem, time, getattr(X, "columns", None))
 
     def subset(self, rows: Ints) -> "Observations":
         """Return some of the rows."""
         time = None if self.time is None else self.time[rows]
-        return Observations(self.problem.subset(rows), time)
+        return Observations(self.problem.subset(rows), time, self.columns)
 
     @property
     def most_folds(self) -> int:
@@ -91,10 +92,14 @@ class Observations:
         problem = self.problem
         model = clone(method)
         self._set_inner_folds(last_step(model))
+        if self.columns is not None and not isinstance(model, LinearModel):
+            X = pd.DataFrame(X, columns=self.columns)
         return fit_with(model, X, problem.y, problem.weights, problem.groups)
 
     def _set_inner_folds(self, model: Any) -> None:
-        asked = getattr(model, "cv", None)
+        asked = getattr(model, "cv", 0)
+        if asked is None:  # scikit-learn's word for its usual five folds
+            asked = 5
         independent = self.time is None and self.problem.groups is None
         if independent or not isinstance(asked, Integral) or int(asked) < 2:
             return

@@ -1,4 +1,4 @@
-"""Run one chapter with a user's parameters, and write its notebook and its page."""
+"""Run one chapter with a user's parameters, and write its notebook, page and results."""
 
 import hashlib
 import json
@@ -6,7 +6,7 @@ import platform
 import sys
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import nbformat
 from nbformat import NotebookNode
@@ -18,6 +18,7 @@ from tfre_tools._book import (
     parameters,
     publishing,
     rendering,
+    results,
     sources,
     storage,
 )
@@ -33,14 +34,26 @@ _NOTICE = (
 _CAVEAT = " Sentences that interpret them were written for the default parameters and data."
 
 
+class Plan(NamedTuple):
+    """A checked run: the values that were given, its record, and its page's notice."""
+
+    values: dict[str, Any]
+    record: dict[str, Any]
+    notice: str
+
+
 def rerun(root: Path, chapter: Path, given: dict[Any, Any], out: Path) -> Path:
     """Check everything, run the chapter in the working folder, and return the page's path."""
+    _check_targets(chapter, out)
+    return carry_out(root, chapter, prepare(root, chapter, given), out)
+
+
+def prepare(root: Path, chapter: Path, given: dict[Any, Any]) -> Plan:
+    """Refuse a wrong parameter, an unreadable file, or a method that cannot be imported."""
     source = storage.read(root / chapter)
     known = parameters.declared(source)
     values = parameters.accept(chapter.stem, known, given)
-    notebook_file = out / f"{chapter.stem}.ipynb"
-    page_file = out / f"{chapter.stem}.html"
-    _check_targets(notebook_file, page_file)
+    _check_methods(values.get("extra_methods"))
     everything = {name: parameter.default for name, parameter in known.items()} | values
     record = {
         "parameters": everything,
@@ -48,6 +61,13 @@ def rerun(root: Path, chapter: Path, given: dict[Any, Any], out: Path) -> Path:
         "software": {"Python": platform.python_version()} | {n: version(n) for n in _PACKAGES},
     }
     notice = _notice(source, {n: v for n, v in values.items() if v != known[n].default})
+    return Plan(values, record, notice)
+
+
+def carry_out(root: Path, chapter: Path, plan: Plan, out: Path) -> Path:
+    """Make the run, and write its three files."""
+    values, record, notice = plan
+    notebook_file, page_file, results_file = _targets(chapter, out)
     print(f"Running {chapter.stem}", flush=True)
     with sources.scratch_copy(root) as copy:
         notebook = execution.execute(copy / chapter, values, Path.cwd())
@@ -61,6 +81,7 @@ def rerun(root: Path, chapter: Path, given: dict[Any, Any], out: Path) -> Path:
         {
             notebook_file: (nbformat.writes(notebook) + "\n").encode(errors="replace"),
             page_file: html.encode(errors="replace"),
+            results_file: results.as_csv(notebook),
         }
     )
     return page_file
@@ -77,10 +98,25 @@ def _notice(source: NotebookNode, changed: dict[str, Any]) -> str:
     return notice + _CAVEAT
 
 
-def _check_targets(notebook: Path, html: Path) -> None:
+def _targets(chapter: Path, out: Path) -> list[Path]:
+    return [out / f"{chapter.stem}{ending}" for ending in (".ipynb", ".html", ".results.csv")]
+
+
+def _check_methods(extra_methods: dict[str, str] | None) -> None:
+    if extra_methods:
+        from tfre_tools.newcomers import Newcomers
+
+        try:
+            Newcomers(extra_methods)
+        except ValueError as error:
+            raise UsageError(f"extra_methods: {error}") from None
+
+
+def _check_targets(chapter: Path, out: Path) -> None:
     """Refuse to replace anything but the output of an earlier run."""
-    publishing.check_writable(notebook.parent)
-    for path, mark in (notebook, json.dumps(_KEY)), (html, '<h2 id="this-run">'):
+    publishing.check_writable(out)
+    marks = json.dumps(_KEY), '<h2 id="this-run">', ",".join(results.COLUMNS)
+    for path, mark in zip(_targets(chapter, out), marks, strict=True):
         if path.exists() and not (path.is_file() and mark.encode() in path.read_bytes()):
             raise UsageError(f"{path} is not the output of `tfre run`. Give --out another folder.")
 

@@ -52,6 +52,7 @@ class Model:
     _layout: Layout
     _margin: Margin | None = None
     _why_no_margin: str = _NOT_MEASURED
+    _predictor: Any = None  # an outside estimator that has no coefficients, which is never saved
 
     def predict(self, data: Source, **options: Any) -> Floats:
         """Return a prediction for each row of a file, or of a DataFrame of raw columns.
@@ -71,6 +72,9 @@ class Model:
         return self._ends(self.predict(data, **options))
 
     def _values(self, new: NewRows) -> Floats:
+        if self._predictor is not None:
+            whole = new.X.notna().all(axis=1).to_numpy()
+            return np.where(whole, self._predictor.predict(new.X.fillna(0).to_numpy()), np.nan)
         # One feature at a time, since a matrix product rounds differently on other processors.
         eta = np.full(len(new.X), self.intercept)
         for name, feature in self.features.items():
@@ -95,10 +99,12 @@ def link_of(estimator: Any) -> str:
 
 def from_fit(method: str, fitted: Any, table: Table, doubted: Sequence[int] = ()) -> Model:
     """Keep a fitted estimator. The ``doubted`` rows do not stretch the fitted ranges."""
-    selected = np.flatnonzero(fitted.coef_)
+    is_linear = fitted.coef_ is not None
+    coef = fitted.coef_ if is_linear else np.full(table.X.shape[1], np.nan)
+    selected = np.flatnonzero(coef)
     sound = table.X.iloc[:, selected].drop(index=list(doubted))
     features = {
-        name: Feature(float(fitted.coef_[j]), float(sound[name].min()), float(sound[name].max()))
+        name: Feature(float(coef[j]), float(sound[name].min()), float(sound[name].max()))
         for j, name in zip(selected, sound.columns, strict=True)
     }
     link = link_of(fitted)
@@ -107,11 +113,12 @@ def from_fit(method: str, fitted: Any, table: Table, doubted: Sequence[int] = ()
         response=str(table.y.name),
         link=link,
         classes=table._findings.classes,
-        intercept=float(fitted.intercept_),
+        intercept=float(fitted.intercept_ or 0),
         features=features,
         origin=_origin(fitted, table),
         _layout=table._layout().only(features),
         _why_no_margin=_PROBABILITIES if link == "logit" else _NOT_MEASURED,
+        _predictor=None if is_linear else fitted,
     )
 
 

@@ -33,6 +33,11 @@ def describe(method: str, model: Any, table: Any) -> Result:
     """Return the fit as plain values."""
     names = list(table.X.columns)
     n, p = table.X.shape
+    coef = None
+    scaled = None
+    if model.coef_ is not None:
+        coef = dict(zip(names, model.coef_.tolist(), strict=True))
+        scaled = dict(zip(names, model.summary()["scaled_coef"].tolist(), strict=True))
     choice = {}
     if method == "auto":
         choice["chosen"] = model.method_
@@ -48,8 +53,8 @@ def describe(method: str, model: Any, table: Any) -> Result:
         "alpha": model.alpha_,
         "dual_gap": getattr(model, "dual_gap_", None),
         "intercept": model.intercept_,
-        "coef": dict(zip(names, model.coef_.tolist(), strict=True)),
-        "scaled_coef": dict(zip(names, model.summary()["scaled_coef"].tolist(), strict=True)),
+        "coef": coef,
+        "scaled_coef": scaled,
     }
 
 
@@ -82,7 +87,7 @@ def as_csv(result: Result) -> str:
         header += _STABILITY
     intercept = [_INTERCEPT, result["intercept"]] + [None] * (len(header) - 2)
     rows: list[list[Any]] = [header, intercept]
-    for name, coef in result["coef"].items():
+    for name, coef in (result["coef"] or {}).items():
         row = [name, coef, result["scaled_coef"][name]]
         if intervals:
             row += [intervals[name][key] for key in _INFERRED]
@@ -94,7 +99,9 @@ def as_csv(result: Result) -> str:
 
 def as_text(result: Result) -> str:
     """Return the selected features, the weightiest first, and a paragraph on each other part."""
-    paragraphs = [_headline(result), _coefficients(result)]
+    paragraphs = [_headline(result)]
+    if result["coef"] is not None:
+        paragraphs.append(_coefficients(result))
     if result.get("classes"):
         scale = f"The coefficients add up to the log-odds that {_prediction_output.event(result)}."
         paragraphs.append(textwrap.fill(scale, _LINE_WIDTH))
@@ -133,11 +140,11 @@ def _others_shown(result: Result) -> list[str]:
 
 
 def _headline(result: Result) -> str:
-    return (
-        f"{result['method']} fit of {printable(result['response'])} on {result['n']:,} rows: "
-        f"{len(_selected(result)):,} of {result['p']:,} features selected, "
-        f"at alpha = {result['alpha']:.4g}"
-    )
+    text = f"{result['method']} fit of {printable(result['response'])} on {result['n']:,} rows: "
+    if result["coef"] is None:
+        return f"{text}it has no coefficients"
+    text += f"{len(_selected(result)):,} of {result['p']:,} features selected"
+    return text if result["alpha"] is None else f"{text}, at alpha = {result['alpha']:.4g}"
 
 
 def _coefficients(result: Result) -> str:

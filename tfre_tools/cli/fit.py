@@ -6,9 +6,10 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from tfre_tools._support.errors import UsageError
+from tfre_tools._support import methods
+from tfre_tools._support.errors import BookError, UsageError
 from tfre_tools._support.saving import csv_bytes
-from tfre_tools.cli import _fit_output, _methods, _reading, _writing
+from tfre_tools.cli import _fit_output, _reading, _writing
 from tfre_tools.cli._prediction_output import Result
 from tfre_tools.cli._writing import notify
 
@@ -33,7 +34,7 @@ def _add_fitting_arguments(parser: argparse.ArgumentParser) -> None:
         "--method",
         default="tfre",
         metavar="NAME",
-        help=f"{', '.join(_methods.METHODS)} (default: tfre)",
+        help=f"{', '.join(methods.METHODS)}, or MODULE:NAME for your own (default: tfre)",
     )
     add(
         "-p", "--parameter", nargs=2, action="append", default=[], metavar=("KEY", "VALUE"),
@@ -74,12 +75,15 @@ def _add_column_arguments(group: Any) -> None:
 def run(args: argparse.Namespace) -> None:
     from tfre_tools._models.model import link_of
 
-    estimator = _methods.make(args.method, args.parameter)
-    link = link_of(estimator)
+    settings = {key: methods.read_value(text) for key, text in args.parameter}
+    estimator = methods.make(args.method, settings)
+    link = link_of(estimator) if args.method in methods.METHODS else "identity"
     _check_options(link, args)
     with _reading.as_usage_errors():
         table = _read(link, args)
         fitted = _fit(estimator, table)
+        if args.method not in methods.METHODS:
+            fitted = _as_linear(fitted, table, args)
         result = _fit_output.describe(args.method, fitted, table)
         new = _read_new_rows(fitted, table, args)
         if new:
@@ -140,7 +144,9 @@ def _fit(estimator: Any, table: Any) -> Any:
         rows = Observations.of(table.X, table.y, table.weights, table.groups, table.time)
         with warnings.catch_warnings(record=True) as caught:
             fitted = rows.fit(estimator, rows.problem.X)
-    except ValueError as error:
+    except Exception as error:
+        if not type(estimator).__module__.startswith("tfre_core"):
+            raise BookError(f"your method failed: {type(error).__name__}: {error}") from None
         cause = table._findings.why_few_rows
         if cause and ("rows" in str(error) or "sample" in str(error)):
             raise ValueError(f"The table is too small to fit. {cause}") from None
@@ -150,13 +156,26 @@ def _fit(estimator: Any, table: Any) -> Any:
     return fitted
 
 
+def _as_linear(fitted: Any, table: Any, args: argparse.Namespace) -> Any:
+    from tfre_tools.cli._outside_fit import OutsideFit
+
+    outside = OutsideFit(fitted, table)
+    if outside.coef_ is None:
+        if args.save:
+            raise UsageError(f"{args.method} has no coefficients, so it cannot be saved as JSON.")
+        notify([f"{args.method} has no coefficients, so only its predictions can be reported."])
+    return outside
+
+
 def _read_new_rows(fitted: Any, table: Any, args: argparse.Namespace) -> Any:
     """Nothing in a column that the fit does not use is an obstacle."""
     if not args.predict:
         return None
     from tfre_tools.tables._new_rows import MissingColumnError
 
-    layout = table._layout().only(set(table.X.columns[fitted.coef_ != 0]))
+    layout = table._layout()
+    if fitted.coef_ is not None:
+        layout = layout.only(set(table.X.columns[fitted.coef_ != 0]))
     options = _reading.options(args, _reading.FORM)
     try:
         return layout.read(args.predict, options)

@@ -19,8 +19,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="read parameters from a file; -p overrides it",
     )  # fmt: skip
     parser.add_argument(
+        "--sweep", nargs=2, metavar=("KEY", "A,B,C"),
+        help="run once for each value, and write one table and one page of them all",
+    )  # fmt: skip
+    parser.add_argument(
         "--out", type=Path, default=Path("runs"), metavar="DIR",
-        help="where to put NAME.ipynb and NAME.html (default: %(default)s)",
+        help="where to put the notebook, the page and the results (default: %(default)s)",
     )  # fmt: skip
 
 
@@ -45,5 +49,15 @@ def run(args: argparse.Namespace) -> None:
     root = sources.find_root()
     chapter = sources.find_chapter(root, args.name)
     given = {key: value for path in args.file for key, value in _load(path).items()}
-    page = rerunning.rerun(root, chapter, given | dict(args.parameter), args.out.expanduser())
+    given |= dict(args.parameter)
+    out = args.out.expanduser()
+    if args.sweep:
+        from tfre_tools._book import sweeping
+
+        key, values = args.sweep
+        if key in dict(args.parameter):
+            raise UsageError(f"{key} is given with both -p and --sweep. Keep one.")
+        page = sweeping.sweep(root, chapter, given, key, values, out)
+    else:
+        page = rerunning.rerun(root, chapter, given, out)
     print(f"Open {page}")

@@ -1,6 +1,7 @@
 """The book's figures: one style, one colour for each method, and the plots that recur."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import matplotlib.pyplot as plt
@@ -8,6 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullFormatter
+
+from tfre_tools._support.measure_names import with_both_names
 
 from ._exploring import explore
 from ._outliers import outlier_map
@@ -70,6 +73,18 @@ _METHODS = {
 }
 
 
+_NEWCOMERS: dict[str, tuple[str, str]] = {}
+_SPARE = [("#ff00c8", "D"), ("#7f3cff", "p"), ("#00c400", "X"), ("#00d5ff", "^"), ("#ff0000", "v")]
+
+
+def _give_colours(names: list[str]) -> None:
+    """Give a user's methods colours that none of the book's has."""
+    for name in names:
+        if name.partition(",")[0].lower() in _METHODS:
+            raise ValueError(f"{name!r} is the name of one of the book's methods. Choose another.")
+    _NEWCOMERS.update(zip(names, cycle(_SPARE), strict=False))
+
+
 def use_style() -> None:
     """Give every later figure the book's look."""
     plt.rcParams.update(
@@ -97,7 +112,8 @@ def style(method: str) -> dict[str, Any]:
     >>> style("Lasso, by GCV")
     {'color': '#0072b2', 'marker': 'o', 'label': 'Lasso, by GCV'}
     """
-    colour, marker = _METHODS.get(method.partition(",")[0].lower(), (_GREY, "."))
+    own = _METHODS.get(method.partition(",")[0].lower(), (_GREY, "."))
+    colour, marker = _NEWCOMERS.get(method, own)
     return {"color": colour, "marker": marker, "label": method}
 
 
@@ -214,6 +230,7 @@ def compare_methods(results: "pd.DataFrame", measure: str, ax: Axes | None = Non
     ax : Axes, optional
     """
     ax = ax or plt.gca()
+    results = with_both_names(results)
     designs = list(dict.fromkeys(results["design"]))
     count = results["method"].nunique()
     for k, (method, rows) in enumerate(results.groupby("method", sort=False)):

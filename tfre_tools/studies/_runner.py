@@ -25,7 +25,7 @@ from ._checkpoint import Checkpoint
 from ._fingerprint import fingerprint
 from ._workers import on_cluster, on_cores
 
-Row = dict[str, float]
+Row = dict[str, Any]
 Measure = Callable[[Any, Any], Mapping[str, float]]
 Outcome = tuple[list[Row], list[tuple[str, str, str]]]
 
@@ -47,6 +47,16 @@ class _Experiment:
     methods: list[Any]
     measure: Measure
     seed: int
+    errors: str
+
+
+def _attempted(method: Any, sample: Any, experiment: _Experiment) -> Row:
+    if experiment.errors == "raise":
+        return _measured(method, sample, experiment.measure)
+    try:
+        return _measured(method, sample, experiment.measure) | {"failure": ""}
+    except Exception as error:  # a user's method may raise anything
+        return {"failure": f"{type(error).__name__}: {error}"}
 
 
 def _measured(method: Any, sample: Any, measure: Measure) -> Row:
@@ -61,7 +71,7 @@ def _replicate(experiment: _Experiment, k: int) -> Outcome:
     with _alone, one_thread(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         sample = experiment.design(np.random.default_rng((experiment.seed, k)))
-        rows = [_measured(method, sample, experiment.measure) for method in experiment.methods]
+        rows = [_attempted(method, sample, experiment) for method in experiment.methods]
     return rows, [(w.category.__module__, w.category.__name__, str(w.message)) for w in caught]
 
 
@@ -75,6 +85,7 @@ def run_study(
     n_jobs: int = -1,
     scheduler: Any = None,
     checkpoint: str | Path | None = None,
+    errors: str = "raise",
 ) -> pd.DataFrame:
     """Run a Monte Carlo study.
 
@@ -103,6 +114,9 @@ def run_study(
         A folder that keeps each finished replication. A later call reuses those whose design,
         methods, measure, seed and software are the same, and ignores the rest. By default it is
         the folder in the environment variable ``TFRE_STUDIES``, if that is set.
+    errors : {"raise", "record"}
+        With "record", a method's exception does not end the study. Its text goes in a column
+        ``failure``, which is otherwise empty, and that fit's measures are NaN.
 
     Returns
     -------
@@ -124,10 +138,13 @@ def run_study(
     """
     require.integer("replications", replications, 1)
     require.integer("seed", seed, 0)
+    require.choice("errors", errors, ("raise", "record"))
     for name, items in (("designs", designs), ("methods", methods)):
         if not (isinstance(items, Mapping) and items):
             raise ValueError(f"{name} must be a dictionary with at least one entry.")
-    experiments = [_Experiment(d, list(methods.values()), measure, seed) for d in designs.values()]
+    experiments = [
+        _Experiment(d, list(methods.values()), measure, seed, errors) for d in designs.values()
+    ]
     tasks = [(i, k) for i in range(len(designs)) for k in range(replications)]
     stores = _stores(experiments, checkpoint or os.environ.get(_STORE))
     outcomes: dict[tuple[int, int], Outcome | None] = dict.fromkeys(tasks)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tfre_tools._support.formatting import fixed
+from tfre_tools._support.measure_names import with_both_names
 
 
 def summarise(results: pd.DataFrame, measures: Mapping[str, str], digits: int = 2) -> pd.DataFrame:
@@ -20,6 +21,7 @@ def summarise(results: pd.DataFrame, measures: Mapping[str, str], digits: int = 
         The columns to summarise, each with the heading to give it.
     digits : int
     """
+    results = with_both_names(results)
     groups = results.groupby(["design", "method"], sort=False)[list(measures)]
     means = groups.mean().map(fixed, digits=digits)
     errors = groups.sem().map(fixed, digits=digits)
@@ -33,6 +35,7 @@ def paired_ratio(
 
     Both methods saw the same samples, and the delta method takes that into account.
     """
+    results = with_both_names(results)
     rows = results[results["design"] == design]
     wide = rows.pivot(index="replication", columns="method", values=measure)
     top = wide[method].to_numpy()

@@ -1,5 +1,6 @@
 """Run calls on this machine's cores or on a Dask cluster, and yield each result as it comes."""
 
+import warnings
 from collections.abc import Callable, Generator, Sequence
 from contextlib import nullcontext
 from typing import Any
@@ -28,6 +29,7 @@ def on_cluster(
 ) -> Results:
     """Use the Dask scheduler at an address, or behind a client."""
     try:
+        from cloudpickle import dumps, loads
         from distributed import Client, as_completed
     except ImportError:
         raise ImportError(
@@ -44,8 +46,10 @@ def on_cluster(
             "`dask scheduler`, or leave scheduler empty to use this machine."
         ) from None
     with connection as client:
-        # The data travel once, rather than with every replication.
-        sent = client.scatter(shared, hash=False, timeout=60)
+        # The data travel once, rather than with every replication. They are sent as tasks, which
+        # the scheduler can run again if it loses the worker that holds them.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # of their size
+            sent = [client.submit(loads, dumps(each), pure=False) for each in shared]
         futures = [client.submit(_call, function, sent[i], i, k, pure=False) for i, k in tasks]
         try:
             for _, result in as_completed(futures, loop=client.loop, with_results=True):

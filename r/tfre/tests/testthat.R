@@ -1,0 +1,4 @@
+library(testthat)
+library(tfre)
+
+test_check("tfre")
