@@ -267,3 +267,32 @@ def test_a_groups_work_goes_to_its_members_but_replaces_nobodys_own(collect, tmp
     )
     assert "for c" in collect({place: solved(course, "ao", student="a")}, day=2, into=course).err
     assert (filed(course), current(course, "c")) == ({"a", "b", "c"}, own)
+
+
+@pytest.mark.parametrize(
+    ("path", "owner"),
+    [("doejane_555_9_ao.ipynb", None), ("jose/ao.ipynb", "jd1"), ("teama_101_9_ao.ipynb", "jd1")],
+)
+def test_a_namesake_a_loose_file_or_a_group_replaces_no_work(course, collect, path, owner):
+    own = solved(course, "ao", "family", "mine", student="jd1")
+    collect({"doejane_101_5_ao.ipynb": own})
+    assert "more than one person" in collect({path: solved(course, "ao", student=owner)}, day=2).err
+    assert current(course) == own
+
+
+def test_an_anonymous_sender_fills_only_one_place(course, collect):
+    collect({"anon_cD2_11_ao.ipynb": solved(course, "ao", student="jd1")})
+    assert (
+        "but jd1 sent it"
+        in collect({"anon_cD2_12_ao.ipynb": solved(course, "ao", student="ro5")}).err
+    )
+    assert filed(course) == {"jd1"}
+
+
+def test_a_groups_work_may_lie_in_each_members_folder(course, collect):
+    work = solved(course, "ao", student="jd1")
+    folders = [
+        f"Team A-{name}_assignsubmission_file/ao.ipynb" for name in ("Jane Doe_11", "Wei Li_12")
+    ]
+    assert collect(dict.fromkeys(folders, work)).err == ""
+    assert filed(course) == {"jd1"}

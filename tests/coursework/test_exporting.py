@@ -62,7 +62,7 @@ def test_a_doubtful_column_is_settled_by_the_option(export):
     assert (written, "--column ao HEADING" in err) == (None, True)
     written, err = export(text, "--column", "ao", "Aufgabe: ao neu (Punkte)")
     assert written.decode() == text.replace("-;-", "-;31,5")
-    assert "has no row for 'ro5'" in err
+    assert "surely theirs, for 'ro5'" in err
     assert "no one column 'x'" in export(text, "--column", "ao", "x")[1]
 
 
@@ -76,3 +76,20 @@ def test_another_class_and_the_same_file_are_refused(export, course, tmp_path):
     assert "no row" in export("Student,ID,ao (1)\nSam Stone,5,\n")[1]
     file = str(tmp_path / "in.csv")
     assert main(["coursework", "export", str(course), file, "--out", file]) == 2
+
+
+def test_a_column_that_only_looks_like_ids_misleads_nobody(export):
+    text = "First name,Last name,Tutor,ao\nJane,Doe,{},{}\nRobert,O'Neil,{},{}\n"
+    for tutors in (("jd1", "jd1"), ("ro5", "jd1")):
+        written, err = export(text.format(tutors[0], "", tutors[1], ""))
+        assert written.decode() == text.format(tutors[0], 31.5, tutors[1], 24)
+        assert "matched by name alone" in err
+
+
+def test_another_piece_of_works_column_is_not_overwritten(export):
+    text = "Student,ID,Quiz on ao (5)\nA,jd1,4\n"
+    assert export(text)[0] is None
+    assert "cannot take marks" in export(text, "--column", "ao", "ID")[1]
+    worksheet = "Identifier,Full name,Grade,Last modified (grade)\nParticipant 9,Jane Doe,3,-\n"
+    assert export(worksheet)[0] is None
+    assert b"Jane Doe,31.5,-" in export(worksheet, "--column", "ao", "Grade")[0]

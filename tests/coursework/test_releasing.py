@@ -95,3 +95,13 @@ def test_an_older_course_gets_the_project_only_on_request(tmp_path):
         shutil.rmtree(course / "source" / name)
     assert (release(course), handed_out(course)) == (0, {"ao"})
     assert (release(course, "--only", "project"), handed_out(course)) == (0, {"ao", "project"})
+
+
+def test_a_file_taken_out_of_the_source_leaves_the_handouts(tmp_path, capsys):
+    course = release_only("ao", tmp_path, "s1\n")
+    (course / "source/ao/solutions.py").write_text("oops")
+    assert release(course, "--only", "ao") == 0
+    assert "also get: 'solutions.py'" in capsys.readouterr().out
+    (course / "source/ao/solutions.py").unlink()
+    assert release(course, "--only", "ao") == 0
+    assert not list(course.rglob("solutions.py"))

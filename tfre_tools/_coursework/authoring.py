@@ -46,7 +46,7 @@ _ANSWER = "About 16, since 32% of standard normal draws exceed 1 in size. *(2 fo
 
 def start(course: Course, name: str) -> Path:
     """Write the instructor's notebook, and return its path."""
-    if not _NAME.fullmatch(name):
+    if not _NAME.fullmatch(name) or name == "by_student":
         raise UsageError(
             f"{name!r} cannot name an assignment. Begin with a letter, and use at most 40 letters, "
             "digits, hyphens and underscores."

@@ -8,7 +8,7 @@ from typing import Any
 
 from nbformat import NotebookNode
 
-from tfre_tools._coursework import downloads, filing, submissions
+from tfre_tools._coursework import downloads, filing, labels, submissions
 from tfre_tools._coursework.course import Course
 from tfre_tools._coursework.downloads import Upload, Uploader
 from tfre_tools._coursework.senders import Authors, DoubtError, Students
@@ -75,6 +75,7 @@ class _Collection:
                 try:
                     authors = self.students.identify(uploader, owners, others)
                     assignment = _assignment(notebook, self.masters)
+                    self._refuse_second_identity(uploader, authors.owner, assignment)
                 except DoubtError as doubt:
                     self.refused[notebook.path] = str(doubt)
                 else:
@@ -119,18 +120,37 @@ class _Collection:
 
     def _trusted(self, student: str, senders: ByUploader, folder: filing.Folder) -> list[Uploader]:
         """Return the senders whose work counts as the student's. None do if they are rivals."""
-        by_name = [each for each in senders if self.students.sender(each) == {student}]
-        # The sender of the work that is already filed keeps its place, if nobody is named.
-        as_before = [each for each in senders if folder.came_from(each)]
-        trusted = by_name or as_before or list(senders)
-        if len(trusted) > 1 and any(uploader.system for uploader in trusted):
+        students = self.students
+        by_name = [each for each in senders if students.sender(each) == {student}]
+        # The sender of the work that is already filed keeps its place.
+        as_before = [each for each in senders if folder.came_from(each, students.is_group(each))]
+        both = [each for each in by_name if each in as_before]
+        trusted = both or by_name or as_before or list(senders)
+        # Moodle may put a copy of a group's work in a folder for each member.
+        copies = {frozenset(upload.content for upload in senders[each]) for each in trusted}
+        are_copies = len(copies) == 1 and all(map(students.is_group, trusted))
+        if len(trusted) > 1 and any(each.system for each in trusted) and not are_copies:
             return []
         first = trusted[0]
-        is_newcomer = first not in by_name + as_before
-        is_unsure = first.system and self.students.sender(first) != {student}
-        if is_newcomer and is_unsure and folder.would_lose_work(senders[first]):
-            return []
-        return trusted
+        if first in as_before or not folder.would_lose_work(senders[first]):
+            return trusted
+        # A newcomer replaces work only under the student's name. If that was already used with
+        # another number, it takes her own seed too.
+        has_seed = any(student in students.owners(upload) for upload in senders[first])
+        if first in by_name:
+            return trusted if has_seed or not folder.has_other_sender(first) else []
+        is_loose = not first.system and not folder.receipt.get("unnamed")
+        return trusted if is_loose and not folder.has_other_sender(first) else []
+
+    def _refuse_second_identity(self, uploader: Uploader, student: str, assignment: str) -> None:
+        """An anonymous sender is one student, and cannot go on to fill another's place."""
+        if not self.students.is_anonymous(uploader):
+            return
+        for path in self.root.glob(f"submitted/*/{assignment}/"):
+            label = labels.read(submissions.receipt(path).get("file", ""))
+            is_same = label and (label.system, label.key) == (uploader.system, uploader.key)
+            if is_same and path.parent.name != student:
+                raise DoubtError(f"it is the notebook of {student}, but {path.parent.name} sent it")
 
 
 def _sent_for(uploader: Uploader, placed: Placed) -> set[str]:
@@ -145,6 +165,8 @@ def _assignment(upload: Upload, masters: dict[str, NotebookNode]) -> str:
     else:
         found = [name for name in masters if submissions.belongs(upload.cells, masters[name])]
         doubt = "it is not of any one assignment"
+        if len(found) > 1:
+            doubt = f"{' and '.join(found)} have cells of the same names. Rename those of one"
     if len(found) != 1:
         raise DoubtError(doubt)
     return found[0]

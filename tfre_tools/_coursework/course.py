@@ -44,6 +44,7 @@ class Course:
     groups: dict[str, list[str]] = field(default_factory=dict)
     secret: str = field(default_factory=secrets.token_hex)
     offered: list[str] = field(default_factory=list)
+    handed_out: dict[str, list[str]] = field(default_factory=dict)  # each assignment's files
 
     def __post_init__(self) -> None:
         # nbgrader and the students' cells run commands, and this environment may not be activated.
@@ -70,6 +71,7 @@ class Course:
                 dict(stored.get("groups", {})),
                 stored.get("secret") or secrets.token_hex(),
                 list(stored.get("offered", _OFFERED_UNRECORDED)),
+                dict(stored.get("handed_out", {})),
             )
         except (ValueError, KeyError, TypeError) as error:
             raise UsageError(f"{file} is damaged ({error}). Restore it from a backup.") from None
@@ -84,6 +86,7 @@ class Course:
             "groups": self.groups,
             "secret": self.secret,
             "offered": self.offered,
+            "handed_out": self.handed_out,
         }
         write_whole({self.root / "course.json": json.dumps(stored, indent=1).encode()})
 

@@ -48,6 +48,9 @@ def export(course: Course, gradebook: Path, out: Path, chosen: dict[str, str]) -
     if not marks:
         raise UsageError("nothing is marked yet. Run `tfre coursework grade` first.")
     outcome = Outcome()
+    outcome.warnings += [
+        f"nothing of {name} is marked yet." for name in chosen if name not in marks
+    ]
     if headings.is_worksheet(sheet):
         columns = _worksheet_column(course, sheet, marks, chosen)
     else:
@@ -60,12 +63,14 @@ def export(course: Course, gradebook: Path, out: Path, chosen: dict[str, str]) -
             "Give each its own with --column ASSIGNMENT HEADING."
         )
     for name, j in columns.items():
-        rows = _rows_of_students(course, sheet, name, set(marks[name]))
+        rows = _rows_of_students(course, sheet, name, set(marks[name]), outcome)
         if not rows:
             raise UsageError(
                 f"no row of {gradebook} has the id or the name of one of the students."
             )
-        if j is None:
+        if j is not None:
+            _check_column(sheet, j, rows, name, marks[name], name in chosen)
+        else:
             j = _add_column(sheet, name, marks[name])
             outcome.warnings.append(
                 f"the gradebook has no column for {name}, so one was added. To use another, give "
@@ -123,44 +128,74 @@ def _worksheet_column(
     """Moodle's offline worksheet is for one assignment, which its numbers usually tell."""
     numbers = {_participant(sheet, i) for i in range(1, len(sheet.raw))}
     likely = [name for name in marks if numbers & set(_participants(course, name))]
-    names = list(chosen) or likely or list(marks)
+    names = list(chosen) or likely
     if len(names) != 1:
         raise UsageError(
-            f"a worksheet is for one assignment, and this could be {some(names)}. Say which with "
-            "--column ASSIGNMENT HEADING."
+            f"a worksheet is for one assignment, and this could be {some(names or marks)}. Say "
+            "which with --column ASSIGNMENT HEADING."
         )
     if names[0] not in marks:
         raise UsageError(f"nothing of {names[0]} is marked yet.")
     return {names[0]: headings.grade_column(sheet, chosen.get(names[0]))}
 
 
-def _rows_of_students(course: Course, sheet: Sheet, name: str, marked: set[str]) -> dict[str, int]:
+def _rows_of_students(
+    course: Course, sheet: Sheet, name: str, marked: set[str], outcome: Outcome
+) -> dict[str, int]:
     """Match each row by its id, or else by Moodle's number, or else by a name that only it has."""
     body = range(1, len(sheet.raw))
     ids = {student.casefold(): student for student in {*course.seeds, *marked}}
 
     def by_id(j: int) -> dict[str, int]:
         cells = {i: sheet.cell(i, j).casefold() for i in body}
+        found = [cell for cell in cells.values() if cell in ids]
+        if len(set(found)) < len(found):  # a section or a department, and no one's id
+            return {}
         return {ids[cell]: i for i, cell in cells.items() if cell in ids}
 
     columns = [j for j in range(len(sheet.header)) if not headings.holds_marks(sheet, j)]
-    rows = max(map(by_id, columns), key=len, default={})
+    students = Students(course)
+    parts = roster.name_columns(sheet.header, None)
+    named = {i: students.named(" ".join(sheet.cell(i, j) for j in parts).strip()) for i in body}
+    # A column that contradicts the names holds something else.
+    matches = {j: by_id(j) for j in columns}
+    sound = [
+        j for j in columns if all(not named[i] or s in named[i] for s, i in matches[j].items())
+    ]
+    best = max(sound, key=lambda j: len(matches[j]), default=None)
+    rows = {} if best is None else matches[best]
     if headings.is_worksheet(sheet):
         numbers = _participants(course, name)
         by_number = {numbers[k]: i for i in body if (k := _participant(sheet, i)) in numbers}
         rows = by_number | rows
-    if rows and not headings.is_worksheet(sheet):
-        return rows  # a namesake with another id is another person
-    students = Students(course)
-    parts = roster.name_columns(sheet.header, None)
-    candidates = {
-        i: students.named(" ".join(sheet.cell(i, j) for j in parts).strip())
-        for i in body
-        if i not in rows.values()
-    }
-    claims = Counter(student for named in candidates.values() for student in named)
-    sure = {min(named): i for i, named in candidates.items() if len(named) == 1}
-    return {student: i for student, i in sure.items() if claims[student] == 1} | rows
+    candidates = {i: named[i] for i in body if i not in rows.values()}
+    if rows and best is not None and not headings.is_worksheet(sheet):
+        # A namesake with another id is another person.
+        candidates = {i: found for i, found in candidates.items() if not sheet.cell(i, best)}
+    claims = Counter(student for found in candidates.values() for student in found)
+    sure = {min(found): i for i, found in candidates.items() if len(found) == 1}
+    by_name = {s: i for s, i in sure.items() if claims[s] == 1 and s not in rows}
+    if matched := sorted(marked & set(by_name)):
+        outcome.warnings.append(f"{name}: matched by name alone: {some(matched, _MOST_NAMED)}.")
+    return by_name | rows
+
+
+def _check_column(
+    sheet: Sheet, j: int, rows: dict[str, int], name: str, marks: dict[str, Mark], chosen: bool
+) -> None:
+    """Refuse the students' ids, and a guessed column that seems to be another piece of work's."""
+    heading = sheet.header[j]
+    if all(sheet.cell(i, j).casefold() == student.casefold() for student, i in rows.items()):
+        raise UsageError(f"the column {heading!r} holds the students' ids, and cannot take marks.")
+    if chosen or headings.is_worksheet(sheet) or headings.is_called(heading, name):
+        return
+    is_in_use = any(_NUMBER.fullmatch(sheet.cell(i, j)) for i in rows.values())
+    theirs = headings.most_possible(sheet, j)
+    if is_in_use or theirs not in (None, next(iter(marks.values())).most):
+        raise UsageError(
+            f"the column {heading!r} may be that of {name}, but it has marks already, or another "
+            f"maximum. Say which column is meant with --column {name} HEADING."
+        )
 
 
 def _add_column(sheet: Sheet, name: str, marks: dict[str, Mark]) -> int:
@@ -191,7 +226,7 @@ def _fill(
         "marks are still to be given by hand, so the total is too low, for": [],
         "an earlier mark was replaced, for": [],
         "the cell holds words, such as an excuse, and was left, for": [],
-        "the gradebook has no row for": [],
+        "the gradebook has no row, or none that is surely theirs, for": [],
         "nothing was handed in, so the cell was left, for": sorted(set(rows) - set(marks)),
     }
     waiting, replaced, excused, absent, _ = remarks.values()

@@ -43,14 +43,25 @@ class Folder:
         filed = work(submissions.read(self.notebook), self.master)
         return bool(filed) and all(self._answers(upload) != filed for upload in notebooks)
 
-    def came_from(self, uploader: Uploader) -> bool:
+    def came_from(self, uploader: Uploader, is_group: bool) -> bool:
         """Say whether the filed notebook is this uploader's. Any member may send for a group."""
         label = labels.read(self.receipt.get("file", ""))
-        if label is None or label.system != uploader.system:
+        if (
+            label is None
+            or label.system != uploader.system
+            or is_group != ("owner" in self.receipt)
+        ):
             return False
-        if "owner" in self.receipt:
-            return label.who == uploader.name
-        return label.key == uploader.key
+        return label.who == uploader.name if is_group else label.key == uploader.key
+
+    def has_other_sender(self, uploader: Uploader) -> bool:
+        """Say whether the course system gave the filed notebook's sender another number."""
+        label = labels.read(self.receipt.get("file", ""))
+        if label is None or self.receipt.get("unnamed"):
+            return False
+        return not uploader.system or (
+            label.system == uploader.system and label.key != uploader.key
+        )
 
     def take(
         self, notebooks: list[Upload], rest: list[Upload], doubts: list[str], facts: dict[str, Any]

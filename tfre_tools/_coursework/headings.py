@@ -10,7 +10,7 @@ from tfre_tools._support.errors import UsageError
 # Both systems add columns that are calculated, or that hold comments.
 _DERIVED = re.compile(
     r"(current|final) (score|points|grade)|total|summe|gesamt"
-    r"|\((feedback|percentage|letter|prozent)",
+    r"|\((feedback|percentage|letter|prozent|p[eo]u?rcent)",
     re.IGNORECASE,
 )
 _BRACKETS = re.compile(r"\([^()]*\)\s*$")  # Canvas's number, or Moodle's "(Real)"
@@ -87,6 +87,11 @@ def find(sheet: Sheet, name: str, opening: str, chosen: dict[str, str]) -> int |
         if found:
             return found[0]
     return None
+
+
+def is_called(heading: str, name: str) -> bool:
+    """Say whether a heading is an assignment's name alone, but for what the system adds."""
+    return roster.words(_BRACKETS.sub("", heading).rpartition(":")[2]) == roster.words(name)
 
 
 def _contains(heading: list[str], words: list[str]) -> bool:

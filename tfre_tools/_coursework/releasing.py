@@ -14,7 +14,7 @@ from nbgrader.converters import GenerateAssignment
 from nbgrader.converters.base import NbGraderException
 from nbgrader.coursedir import CourseDirectory
 
-from tfre_core._support.suggest import nearest
+from tfre_core._support.suggest import nearest, some
 from tfre_tools._book import assignments, publishing, storage
 from tfre_tools._coursework import formgrader, images
 from tfre_tools._coursework.course import CONFIG, COURSE_ID, Course
@@ -59,6 +59,8 @@ def release(book: Path, out: Path, students: Roster, only: Sequence[str] = ()) -
 
 
 def _enrol(course: Course, students: Roster) -> None:
+    if students and (gone := sorted(set(course.seeds) - set(students))):
+        print(f"These are not on this roster, but stay in the course: {some(gone)}.")
     for student, entry in students.items():
         digest = hashlib.sha256(student.encode()).digest()
         course.seeds.setdefault(student, int.from_bytes(digest[:_SEED_BYTES]))
@@ -79,6 +81,7 @@ def _open_or_start(out: Path) -> Course:
 def _hand_out(course: Course, name: str, master: NotebookNode) -> None:
     """Write an assignment's common version, and each student's own."""
     files, notebook = _generate(course, name, master)
+    before = course.handed_out.get(name, [])
     common = course.root / "release"
     folders = {"": common} | {student: common / "by_student" / student for student in course.seeds}
     for student, folder in folders.items():
@@ -89,6 +92,12 @@ def _hand_out(course: Course, name: str, master: NotebookNode) -> None:
         if is_project(master):
             own |= Kept(course, student).handout()
         write_whole({folder / name / path: content for path, content in own.items()})
+        for path in set(before) - set(files):  # the teacher has taken it out of the source
+            (folder / name / path).unlink(missing_ok=True)
+    course.handed_out[name] = sorted(files)
+    course.save()
+    if others := sorted(set(files) - {f"{name}.ipynb"}):
+        print(f"With {name} the students also get: {some(others)}.")
 
 
 def _generate(

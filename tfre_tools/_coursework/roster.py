@@ -63,7 +63,7 @@ def read_entries(path: Path) -> Roster:
         is_setting = not student and (
             is_canvas or "Points Possible" in row or "Posting" in str(row)
         )
-        if is_setting or _TEST_STUDENT & set(row):
+        if is_setting or _TEST_STUDENT & {*row, ", ".join(row[:2])}:
             continue
         if not _can_name_a_folder(student):
             raise UsageError(f"the roster's {student!r} cannot be the name of a folder.")

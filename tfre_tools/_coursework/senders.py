@@ -10,6 +10,9 @@ from tfre_tools._coursework.course import Course
 from tfre_tools._coursework.downloads import Upload, Uploader
 
 _GROUP = re.compile(r"(?:project|lab|study)?(?:group|team|grupp|grupo|groep|equip|skupin|ryhm)")
+_PARTICIPANT = re.compile(
+    r"partici|parteci|teilnehm|deelnemer|delta[gk]|uczestnik|участник|参加者|参与者"
+)
 _ADVICE = "If that is a group, give the roster a column `group`"
 
 
@@ -79,8 +82,8 @@ class Students:
             return uploader.system == "Canvas" and not uploader.name
         if self.named(uploader.name) or self.is_group(uploader):
             return False
-        is_one_word = " " not in uploader.name.rstrip("0123456789 ")
-        return is_one_word or len(self.keys[uploader.name]) > 1
+        is_participant = _PARTICIPANT.match("".join(roster.words(uploader.name)))
+        return bool(is_participant) or len(self.keys[uploader.name]) > 1
 
     def is_unnamed(self, uploader: Uploader) -> bool:
         """Say whether the course system names no one student as the uploader."""
@@ -101,7 +104,9 @@ class Students:
             return self._group_work(uploader, owners or others)
         named = self.sender(uploader)
         if owners and named and not owners <= named:
-            raise DoubtError(f"it is the notebook of {_list(owners)}, but {_list(named)} sent it")
+            raise DoubtError(
+                f"it is the notebook of {_list(owners)}, but {_list(named, 'or')} sent it"
+            )
         if not named and len(others) > 1:
             raise DoubtError(f"it could be from {_list(others, 'or')}")
         # From the strongest evidence to the weakest.
@@ -112,7 +117,9 @@ class Students:
             raise DoubtError("it has no student's seed, and no name from the roster")
         (student,) = found
         is_stranger = uploader.name and not named and not self.is_anonymous(uploader)
-        if is_stranger and not self._could_be(student, uploader.name):
+        # Where the roster has Canvas's numbers, a sender with another number is another person.
+        has_other_number = uploader.system == "Canvas" and self._ids_are_numbers_like(uploader.key)
+        if is_stranger and (has_other_number or not self._could_be(student, uploader.name)):
             raise DoubtError(
                 f"it is the notebook of {student}, but {uploader.name} sent it. {_ADVICE}"
             )
@@ -151,6 +158,9 @@ class Students:
         if uploader.name and is_alias and not self.is_anonymous(uploader):
             return [f"sent under the name {uploader.name}"]
         return []
+
+    def _ids_are_numbers_like(self, key: str) -> bool:
+        return all(student.isdigit() and len(student) == len(key) for student in self.spellings)
 
     def _could_be(self, student: str, name: str) -> bool:
         """Allow for Robert Smith being Bob Smith, unless he has already used another name."""

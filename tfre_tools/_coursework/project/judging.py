@@ -61,4 +61,4 @@ def _describe(part: str, answer: Any, table: Table) -> str:
         width = np.mean(high - low)
         return f"Your intervals hold {covered:.0%} of the responses, and are {width:.3g} wide."
     true = set(table.features if part == "features" else table.wrong_rows)
-    return f"You name {len(answer & true)} of the {len(true)}, and {len(answer - true)} others."
+    return f"You name {len(answer & true)} of the {len(true)}. Named wrongly: {len(answer - true)}."
