@@ -171,6 +171,7 @@ def test_a_sweep_that_is_killed_ends_with_the_table_of_one_that_was_not(here, ca
     ]
     page = (here / "whole/toy.sweep.html").read_text()
     assert ("<td>2 and 4</td>" in page, page.count("<img")) == (True, 2)
+    assert "The chapter says: Total [total], label [label]" in page
 
     program = "import sys, tfre_tools.cli; sys.exit(tfre_tools.cli.main())"
     command = [sys.executable, "-c", program, *line, "killed"]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from nbformat import NotebookNode
 
 from tfre_tools._book import storage
-from tfre_tools._support.saving import csv_bytes, csv_text
+from tfre_tools._support.saving import csv_text
 from tfre_tools.notebook import GLUE_PREFIX
 
 COLUMNS = ("name", "value", "se", "outcome")
@@ -18,6 +18,7 @@ _MEASURED = re.compile(
     rf"(?P<value>{_NUMBER})(?: ± (?P<se>{_NUMBER})| \((?P<low>{_NUMBER}) to (?P<high>{_NUMBER})\))?"
     r"%?(?: \[.*| in all \d+ cases)?"
 )
+_QUOTED = re.compile(r"\{glue:text\}`(\w+)`")
 _WIDTH = 2 * 1.96  # of a 95% interval, in standard errors
 
 
@@ -43,7 +44,21 @@ def rows(notebook: NotebookNode) -> list[Row]:
 
 def as_csv(notebook: NotebookNode) -> bytes:
     """Return the content of NAME.results.csv."""
-    return csv_bytes(csv_text([COLUMNS, *rows(notebook)]))
+    return csv_text([COLUMNS, *rows(notebook)]).encode(errors="replace")
+
+
+def sentences(notebook: NotebookNode) -> dict[str, str]:
+    """Return the sentence in which each number is first quoted, which says what its name cannot."""
+    found: dict[str, str] = {}
+    for cell in notebook.cells:
+        if cell.cell_type != "markdown":
+            continue
+        for sentence in re.split(r"(?<=[.?])\**\s+(?=[A-Z(*])|\n\n", cell.source):
+            for name in _QUOTED.findall(sentence):
+                text = _QUOTED.sub(r"[\1]", sentence)
+                plain = re.sub(r"\{[a-z:]+\}| <[\w/.-]+>|[`$*\\]", "", text)
+                found.setdefault(name, " ".join(plain.split()))
+    return found
 
 
 def _all_rows(notebook: NotebookNode) -> Iterator[Row]:

@@ -17,8 +17,8 @@ from tfre_tools._book.results import JOINT, Row
 MARK = '<h2 id="this-sweep">'
 _MARKERS = {"met": "o", "not met": "X", "undecided": "s", "": "o"}
 _LEGEND = (
-    "Bars are two standard errors. A dot is a rule that is met, a cross one that is not, and a "
-    "square one that is undecided. Results that never change are only in the CSV file."
+    "Bars are two standard errors. For a rule, a dot means met, a cross not met, and a "
+    "square undecided. Results that never change are only in the CSV file."
 )
 
 Curve = dict[str, Row]  # one result, by the parameter's value
@@ -30,6 +30,7 @@ def render(
     found: dict[str, list[Row]],
     pages: dict[str, str],
     failures: dict[str, str],
+    sentences: dict[str, str],
 ) -> str:
     """Return one file that reads offline. ``found``, ``pages`` and ``failures`` are by value."""
     values = [value for value in found if value not in failures]
@@ -46,7 +47,12 @@ def render(
         parts += ["<h2>Where the verdicts turn</h2>", _verdicts(key, values, claims)]
     parts += ["<h2>The results</h2>", f"<p>{_LEGEND}</p>"]
     for heading, lines in _panels(curves).items():
-        parts.append(_figure(heading, key, values, lines))
+        if heading == key:  # the chapter quotes the parameter itself
+            continue
+        caption = ""
+        if heading in sentences:
+            caption = f"<figcaption>The chapter says: {escape(sentences[heading])}</figcaption>"
+        parts.append(f"<figure>{_figure(heading, key, values, lines)}{caption}</figure>")
     links = [
         f'<li><a href="{quote(path)}">{escape(key)} = {escape(value)}</a></li>'
         for value, path in pages.items()
@@ -107,7 +113,7 @@ def _varies(curve: Curve) -> bool:
 def _figure(heading: str, key: str, values: list[str], lines: dict[str, Curve]) -> str:
     numbers = _as_numbers(values)
     places = dict(zip(values, numbers or range(len(values)), strict=True))
-    figure = Figure((6.4 if len(lines) > 1 else 3.9, 2.8), dpi=100, layout="constrained")
+    figure = Figure((6.4, 2.8), dpi=100, layout="constrained")
     ax = figure.subplots()
     for case, curve in lines.items():
         x = [places[value] for value in curve]
@@ -118,7 +124,7 @@ def _figure(heading: str, key: str, values: list[str], lines: dict[str, Curve]) 
             ax.plot(at, height, _MARKERS.get(row.outcome, "s"), color=colour, markersize=6)
     ax.set_xticks(list(places.values()), values, parse_math=False)
     ax.set_xlabel(key)
-    wrapped = (textwrap.fill(part, 80 if len(lines) > 1 else 50) for part in heading.split(JOINT))
+    wrapped = (textwrap.fill(part, 80) for part in heading.split(JOINT))
     figure.suptitle("\n".join(wrapped), fontsize=9, parse_math=False)
     if len(lines) > 1:
         ax.legend(fontsize=7, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)

@@ -16,7 +16,7 @@ from tfre_tools._book import publishing, rerunning, results, storage, sweep_page
 from tfre_tools._book.results import Row
 from tfre_tools._support import digests
 from tfre_tools._support.errors import BookError, UsageError
-from tfre_tools._support.saving import csv_bytes, csv_text, write_whole
+from tfre_tools._support.saving import csv_text, write_whole
 
 _STAMP = "finished.json"  # in a run's folder: all that decided it
 _LONGEST_LABEL = 40  # characters of a value, in its folder's name
@@ -69,8 +69,9 @@ def sweep(root: Path, chapter: Path, given: dict[Any, Any], key: str, text: str,
                 pages[label] = f"{folder.name}/{place.name}/{name}.html"
 
     lines = [(_as_cell(label), *row) for label, rows in found.items() for row in rows]
-    table = csv_bytes(csv_text([(key, *results.COLUMNS), *lines]))
-    html = sweep_page.render(name, key, found, pages, failures)
+    table = csv_text([(key, *results.COLUMNS), *lines]).encode(errors="replace")
+    sentences = results.sentences(storage.read(root / chapter))
+    html = sweep_page.render(name, key, found, pages, failures, sentences)
     write_whole({table_file: table, page_file: html.encode(errors="replace")})
     if failures:
         raise BookError(
