@@ -98,9 +98,8 @@ def test_the_latest_file_that_holds_work_is_marked(course):
             os.utime(hand_in(course, student, "tfre", notebook, file), (1e9 + k, 1e9 + k))
     table = grade(course).xs("tfre", level="assignment").loc[list(files)]
     assert table["score"].tolist() == [AUTOMATIC] * 3
-    assert (
-        table.loc["both", "notes"]
-        == "marked tfre/b.ipynb, which is later than the work in tfre/z.ipynb"
+    assert table.loc["both", "notes"].startswith(
+        "marked tfre/b.ipynb, which is later than the work in tfre/z.ipynb; matches the model"
     )
 
 
