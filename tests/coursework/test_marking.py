@@ -154,7 +154,8 @@ def test_nothing_entered_by_hand_is_lost_and_nbgrader_agrees(course):
     submitted = snapshot(course / "submitted")
     assert main(["coursework", "release", "--out", str(course)]) == 0
     row = grade(course, "--force").loc["ada", "tfre"]
-    assert row.tolist() == [AUTOMATIC + 5.5, 40, 9, "tfre-interpretation tfre-plot", ""]
+    assert row.tolist()[:4] == [AUTOMATIC + 5.5, 40, 9, "tfre-interpretation tfre-plot"]
+    assert row["notes"].startswith("matches the model answer")
     assert snapshot(course / "submitted") == submitted
     assert (course / "grades-edited-1.csv").read_text() == "my own marks"
     assert "Neat" in (course / "feedback" / "ada" / "feedback.html").read_text()

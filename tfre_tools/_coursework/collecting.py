@@ -139,8 +139,9 @@ class _Collection:
         has_seed = any(student in students.owners(upload) for upload in senders[first])
         if first in by_name:
             return trusted if has_seed or not folder.has_other_sender(first) else []
-        is_loose = not first.system and not folder.receipt.get("unnamed")
-        return trusted if is_loose and not folder.has_other_sender(first) else []
+        # Any other newcomer replaces only work that the teacher filed, whose sender is unknown.
+        is_unnamed = students.is_unnamed(first) or folder.receipt.get("unnamed")
+        return [] if is_unnamed or folder.has_other_sender(first) else trusted
 
     def _refuse_second_identity(self, uploader: Uploader, student: str, assignment: str) -> None:
         """An anonymous sender is one student, and cannot go on to fill another's place."""
