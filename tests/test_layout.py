@@ -17,12 +17,13 @@ LAYERS = {
         ["penalties"],
         ["estimators"],
         ["baselines"],
-        ["datasets", "_comparing", "_diagnosis", "inference"],
+        ["datasets", "_diagnosis", "inference"],
         ["measures"],
     ],
     "tfre_tools": [
         ["_support"],
         ["tables"],
+        ["_comparing"],
         ["_models", "_r_bridge"],
         ["studies", "plots", "claims", "notebook", "checking"],
         [
@@ -97,9 +98,15 @@ from tfre_core.datasets import read_table
 import tfre_tools.plots, tfre_tools.studies, tfre_tools.tables
 assert tfre_core.plots is tfre_tools.plots and studies is tfre_tools.studies
 assert read_table is tfre_tools.tables.read_table
+assert tfre_core.compare.__module__ == "tfre_tools._comparing.nested"
 for old, new in tfre_core._moved.MODULES.items():
     assert importlib.import_module(old).__spec__.name == new
 """)
+
+
+def test_the_core_stays_small():
+    files = (ROOT / "tfre_core").rglob("*.py")
+    assert sum(path.read_bytes().count(b"\n") for path in files) < 11_500
 
 
 def test_the_core_holds_no_records():

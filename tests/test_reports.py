@@ -11,8 +11,8 @@ from scipy import stats
 from sklearn.neighbors import KNeighborsRegressor
 
 from tfre_core import Comparison, compare
-from tfre_core._comparing.notes import FAILURE, REPEATS, Note
 from tfre_core.datasets import load_prostate
+from tfre_tools._comparing.notes import FAILURE, REPEATS, Note
 from tfre_tools.reports import Diagnostics, Report
 from tfre_tools.tables import read_table
 

@@ -9,11 +9,12 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ._moved import Forwarder
+from . import _moved
 
 if TYPE_CHECKING:
-    from ._comparing.nested import Comparison as Comparison
-    from ._comparing.nested import compare as compare
+    from tfre_tools._comparing.nested import Comparison as Comparison
+    from tfre_tools._comparing.nested import compare as compare
+
     from ._diagnosis import diagnose as diagnose
     from .estimators.ao import AOClassifier as AOClassifier
     from .estimators.ao import AORegressor as AORegressor
@@ -34,7 +35,6 @@ _HOMES = {
     "AORegressor": "estimators.ao",
     "AutoRegressor": "estimators.auto",
     "Bridge": "estimators.shooting",
-    "Comparison": "_comparing.nested",
     "MSP": "estimators.msp",
     "Path": "estimators.path",
     "RankLasso": "estimators.rank_lasso",
@@ -43,19 +43,20 @@ _HOMES = {
     "TFRE": "estimators.tfre",
     "ShootingLasso": "estimators.shooting",
     "Tuning": "estimators.rules",
-    "compare": "_comparing.nested",
     "diagnose": "_diagnosis",
 }
-__all__ = list(_HOMES)
+__all__ = [*_HOMES, *_moved.COMPARING]
 
-sys.meta_path.insert(0, Forwarder())
+sys.meta_path.insert(0, _moved.Forwarder())
 
 
 def __getattr__(name: str) -> Any:
+    if name in _moved.COMPARING:
+        return _moved.comparing(name)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f".{_HOMES[name]}", __name__), name)
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *_HOMES})
+    return sorted({*globals(), *__all__})

@@ -18,12 +18,19 @@ MODULES = {
     "tfre_core.notebook": "tfre_tools.notebook",
     "tfre_core.plots": "tfre_tools.plots",
     "tfre_core.studies": "tfre_tools.studies",
+    "tfre_core._comparing": "tfre_tools._comparing",
     "tfre_core.datasets._reading.options": "tfre_tools.tables._options",
     "tfre_core.datasets._reading.tables": "tfre_tools.tables._regression",
     "tfre_core.datasets._reading": "tfre_tools.tables",
     "tfre_core._tools.book": "tfre_tools._book",
     "tfre_core._tools": "tfre_tools",
 }
+COMPARING = ("Comparison", "compare")
+
+
+def comparing(name: str) -> Any:
+    """Return one of the names in ``COMPARING``, which ``tfre_core`` itself offers."""
+    return getattr(import_module("tfre_tools._comparing.nested"), name)
 
 
 def table_reader(name: str) -> Any:

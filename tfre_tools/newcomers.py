@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 from sklearn.base import clone
 
-from tfre_core._support.fitting import linear_form
 from tfre_tools import plots
+from tfre_tools._comparing.coefficients import linear_form
 from tfre_tools._support import outside
 from tfre_tools.notebook import parsed
 from tfre_tools.studies import run_study

@@ -61,7 +61,7 @@ def test_a_compare_that_always_finds_signal_fails_the_check_of_false_alarms(tmp_
         shutil.copytree(ROOT / folder, tmp_path / folder)
     for name in ("_config.yml", "_toc.yml"):
         shutil.copy(ROOT / name, tmp_path)
-    with (tmp_path / "tfre_core" / "_comparing" / "nested.py").open("a") as source:
+    with (tmp_path / "tfre_tools" / "_comparing" / "nested.py").open("a") as source:
         source.write(ALWAYS_SIGNAL)
     before = snapshot(tmp_path / sources.RECORDS)
     program = """

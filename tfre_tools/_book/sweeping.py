@@ -109,7 +109,7 @@ def _folder_name(key: str, label: str) -> str:
 
 def _run_once(root: Path, chapter: Path, plan: rerunning.Plan, place: Path) -> None:
     """Skip a run that has finished with the same parameters, data and code."""
-    code = [digests.of_core(), digests.of_tools("[a-z]*"), *_own_modules(plan)]
+    code = [digests.of_core(), digests.of_all_tools(), *_own_modules(plan)]
     source = digests.of_bytes((root / chapter).read_bytes())
     stamp = json.dumps([plan.record, source, code], sort_keys=True).encode()
     files = [place / f"{chapter.stem}{ending}" for ending in (".ipynb", ".html")]

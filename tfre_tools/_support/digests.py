@@ -8,10 +8,12 @@ from importlib.metadata import version
 from pathlib import Path
 
 import tfre_core
+from tfre_core._moved import COMPARING
 
 _CORE = Path(tfre_core.__file__).parent
 _TOOLS = Path(__file__).parents[1]
 _NUMERICAL = ("numba", "numpy", "pandas", "scikit-learn", "scipy")
+_COMPARING = "_comparing"  # the one private part of the tools that decides results
 
 
 def of_bytes(content: bytes) -> str:
@@ -33,20 +35,29 @@ def of_core() -> str:
 def tools_used(code: str) -> set[str]:
     """Return the parts of the tools, such as "tables", from which some code uses a name.
 
-    The private parts write files and run commands. They decide no result, and are left out.
+    The private parts that only write files and run commands are left out.
     """
     nodes = list(ast.walk(ast.parse(code)))
     names = {node.id for node in nodes if isinstance(node, ast.Name)}
-    used = set()
+    paths = []
     for node in nodes:
         if isinstance(node, ast.Import):
-            modules = (alias.name for alias in node.names)
-            used |= {name.split(".")[1] for name in modules if name.startswith("tfre_tools.")}
-        elif isinstance(node, ast.ImportFrom) and str(node.module).startswith("tfre_tools"):
-            for alias in node.names:
-                if (alias.asname or alias.name) in names:
-                    used.add(f"{node.module}.{alias.name}".split(".")[1])
-    return {part for part in used if not part.startswith("_")}
+            paths += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            used = [alias for alias in node.names if (alias.asname or alias.name) in names]
+            paths += [f"{node.module}.{alias.name}" for alias in used]
+    return {part for part in map(_deciding_part, paths) if part}
+
+
+def _deciding_part(path: str) -> str | None:
+    """Return the part of the tools that a dotted name leads to, if it can change a result."""
+    package, _, rest = path.partition(".")
+    part = rest.partition(".")[0]
+    if package == "tfre_core" and part in COMPARING:
+        return _COMPARING
+    if package == "tfre_tools" and (part == _COMPARING or not part.startswith("_")):
+        return part
+    return None
 
 
 @cache
@@ -60,6 +71,11 @@ def of_tools(*parts: str) -> str:
             files.add(path)
             waiting += tools_used(path.read_text(encoding="utf-8"))
     return _of_files(_TOOLS, files)
+
+
+def of_all_tools() -> str:
+    """Return the digest of every part of the tools that can change a result."""
+    return of_tools("[a-z]*", _COMPARING)
 
 
 @cache

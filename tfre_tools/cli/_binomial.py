@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import xlog1py, xlogy
 from sklearn.model_selection import StratifiedKFold
 
-from tfre_core._comparing.evidence import LEVEL, Evidence
-from tfre_core._comparing.nested import compare
-from tfre_core._comparing.observations import Observations
 from tfre_core._types import Floats
 from tfre_core.estimators.ao import AOClassifier
+from tfre_tools._comparing.evidence import LEVEL, Evidence
+from tfre_tools._comparing.nested import compare
+from tfre_tools._comparing.observations import Observations
 from tfre_tools.cli._held_out import FOLDS, NO_SIGNAL, Assessment, without_folds
 
 _SUREST = 1e-15  # how near a probability may come to 0 or 1, so that its logarithm is finite

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from tfre_core._comparing.nested import Comparison, compare
-from tfre_core._comparing.notes import FAILURE
-from tfre_core._comparing.observations import Observations
 from tfre_core.estimators.auto import AutoRegressor
 from tfre_core.estimators.shooting import ShootingLasso
+from tfre_tools._comparing.nested import Comparison, compare
+from tfre_tools._comparing.notes import FAILURE
+from tfre_tools._comparing.observations import Observations
 from tfre_tools.cli._verdict import POWERS, Yardstick
 
 FOLDS = 5

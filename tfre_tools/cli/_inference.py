@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from tfre_core._comparing import repeats
-from tfre_core._comparing.observations import Observations
 from tfre_core.inference import holm, rank_intervals, signal_test, stable_features
+from tfre_tools._comparing import repeats
+from tfre_tools._comparing.observations import Observations
 from tfre_tools._support.errors import UsageError
 from tfre_tools.cli._fit_output import name_rows
 from tfre_tools.cli._prediction_output import Result

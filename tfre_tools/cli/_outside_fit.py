@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tfre_core._support.fitting import linear_form, named_rows
 from tfre_core._types import Floats
+from tfre_tools._comparing.coefficients import linear_form, named_rows
 
 
 class OutsideFit:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tfre_core._comparing.evidence import LEVEL, Evidence
-from tfre_core._comparing.observations import Observations
 from tfre_core._types import Floats, Ints, Mask
 from tfre_core.solvers.rank.outliers import medians
+from tfre_tools._comparing.evidence import LEVEL, Evidence
+from tfre_tools._comparing.observations import Observations
 
 POWERS = {"squared": 2, "absolute": 1}
 _MATERIAL = 0.2  # the excess over a rival's error below which a gap is not worth a notice

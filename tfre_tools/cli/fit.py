@@ -138,7 +138,7 @@ def _read(link: str, args: argparse.Namespace) -> Any:
 
 def _fit(estimator: Any, table: Any) -> Any:
     """Return a fitted copy of the estimator."""
-    from tfre_core._comparing.observations import Observations
+    from tfre_tools._comparing.observations import Observations
 
     try:
         rows = Observations.of(table.X, table.y, table.weights, table.groups, table.time)

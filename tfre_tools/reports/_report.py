@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from tfre_core import Comparison
-from tfre_core._comparing.notes import REPEATS
+from tfre_tools._comparing.nested import Comparison
+from tfre_tools._comparing.notes import REPEATS
 from tfre_tools.claims import Estimate
 
 _LOSSES = ("squared", "absolute")

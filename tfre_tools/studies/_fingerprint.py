@@ -35,9 +35,10 @@ def _edition(module: str | None) -> str | None:
     """Return what stands for all the code of a library's module, or None for the user's own."""
     package, _, rest = (module or "").partition(".")
     if package == "tfre_core":
-        return digests.of_core()
+        # The top of the core also offers `compare`, whose code is among the tools.
+        return digests.of_core() if rest else digests.of_core() + digests.of_all_tools()
     if package == "tfre_tools":
-        return digests.of_tools(rest.partition(".")[0] or "[a-z]*")
+        return digests.of_tools(rest.partition(".")[0]) if rest else digests.of_all_tools()
     file = getattr(sys.modules.get(module or ""), "__file__", None)
     installed = module in sys.builtin_module_names or str(file).startswith(_INSTALLED)
     if module == "__main__" or not installed:

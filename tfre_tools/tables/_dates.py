@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from tfre_core._support.dates import DateError, are_days, read_days
 from tfre_core._types import Floats
 
 from ._cells import Cells
+from ._days import DateError, are_days, read_days
 
 _DATE_NAME = re.compile(
     r"(?i:(.*[\W_])?(dates?|datum|fecha|datetime|timestamp)([\W_].*)?|day)|.*[a-z]Date|date[A-Z].*"

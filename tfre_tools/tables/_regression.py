@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from tfre_core._support.filling import typical_row
-
 from ._cells import Cells
 from ._columns import read_columns
 from ._features import Levels, encode
+from ._filling import typical_row
 from ._gaps import complete_rows, fill_in
 from ._joining import read_joined
 from ._loading import naming_the_file

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tfre_core._support.dates import read_times
-from tfre_core._support.periods import read_periods
-
 from ._cells import Cells
 from ._dates import read_dates
+from ._days import read_times
 from ._numbers import require_numbers
 from ._options import FEWEST_ROWS, Options, TableError
+from ._periods import read_periods
 from ._spelling import is_word
 
 _PADDED_DATE = re.compile(r"0[1-9]([.,]\d\d|\d\d(19|20)\d\d)")  # as in 01.15 and 01022015

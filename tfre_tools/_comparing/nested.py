@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from .._support import require
-from .._support.fitting import linear_form, named_rows
-from .._terminal import terminal
-from .._types import Floats
-from ..estimators.folds import Folds
-from ..solvers.rank.outliers import medians
+from tfre_core._support import require
+from tfre_core._terminal import terminal
+from tfre_core._types import Floats
+from tfre_core.estimators.folds import Folds
+from tfre_core.solvers.rank.outliers import medians
+
+from .coefficients import linear_form, named_rows
 from .evidence import Evidence
 from .methods import usual
 from .notes import FAILURE, Note

@@ -11,16 +11,16 @@ import pandas as pd
 from scipy import sparse
 from sklearn.base import clone
 
-from .._support import require
-from .._support.arrays import one_per_row
-from .._support.dates import DateError, read_times
-from .._support.filling import typical_row
-from .._support.fitting import fit_with, last_step
-from .._support.periods import read_periods
-from .._types import Floats, Ints
-from ..estimators.base import LinearModel
-from ..estimators.folds import Folds, make_folds
-from ..estimators.problem import Problem, read_problem
+from tfre_core._support import require
+from tfre_core._support.arrays import one_per_row
+from tfre_core._support.fitting import fit_with, last_step
+from tfre_core._types import Floats, Ints
+from tfre_core.estimators.base import LinearModel
+from tfre_core.estimators.folds import Folds, make_folds
+from tfre_core.estimators.problem import Problem, read_problem
+from tfre_tools.tables._days import DateError, read_times
+from tfre_tools.tables._filling import typical_row
+from tfre_tools.tables._periods import read_periods
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import cdist
 
-from .._types import Floats, Ints
+from tfre_core._types import Floats, Ints
+
 from .notes import REPEATS, Note
 from .observations import Observations
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import pandas as pd
 
-from .periods import in_one_century, read_periods
+from ._periods import in_one_century, read_periods
 
 _TIME = re.compile(r"[t ,]+(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap](?=\.?m))?.*$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")

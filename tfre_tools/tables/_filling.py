@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._types import Floats
+from tfre_core._types import Floats
 
 
 def typical_row(X: Floats, names: Sequence[str]) -> Floats:

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..baselines import MCP, SCAD, AdaptiveLasso, ElasticNet
-from ..estimators.ao import AORegressor
-from ..estimators.auto import AutoRegressor
-from ..estimators.msp import MSP
-from ..estimators.path import Path, PathModel
-from ..estimators.redistributed import RedistributedElasticNet
-from ..estimators.shooting import Bridge, ShootingLasso
-from ..estimators.tfre import TFRE
+from tfre_core.baselines import MCP, SCAD, AdaptiveLasso, ElasticNet
+from tfre_core.estimators.ao import AORegressor
+from tfre_core.estimators.auto import AutoRegressor
+from tfre_core.estimators.msp import MSP
+from tfre_core.estimators.path import Path, PathModel
+from tfre_core.estimators.redistributed import RedistributedElasticNet
+from tfre_core.estimators.shooting import Bridge, ShootingLasso
+from tfre_core.estimators.tfre import TFRE
 
 
 def _deviation(y: Any, weights: Any) -> float:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from .._types import Floats, Ints
+from tfre_core._types import Floats, Ints
+
 from .observations import Observations
 
 LEVEL = 0.05  # the chance of finding signal in noise, at most
