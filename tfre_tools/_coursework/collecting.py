@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -90,6 +91,8 @@ class _Collection:
         path = self.root / "submitted" / student / assignment
         folder = filing.Folder(path, self.masters[assignment])
         trusted = self._trusted(student, senders, folder)
+        if trusted and not self._may_replace(student, trusted[0], senders[trusted[0]], folder):
+            trusted = []
         notebooks = []
         others = []
         for uploader, files in senders.items():
@@ -131,27 +134,44 @@ class _Collection:
         are_copies = len(copies) == 1 and all(map(students.is_group, trusted))
         if len(trusted) > 1 and any(each.system for each in trusted) and not are_copies:
             return []
-        first = trusted[0]
-        if first in as_before or not folder.would_lose_work(senders[first]):
-            return trusted
-        # A newcomer replaces work only under the student's name. If that was already used with
+        return trusted
+
+    def _may_replace(
+        self, student: str, sender: Uploader, notebooks: list[Upload], folder: filing.Folder
+    ) -> bool:
+        """Say whether a sender's notebooks may take the place of what is filed for the student."""
+        students = self.students
+        if folder.came_from(sender, students.is_group(sender)):
+            return True
+        if not folder.would_lose_work(notebooks):
+            return True
+        # A new sender replaces work only under the student's name. If that was already used with
         # another number, it takes her own seed too.
-        has_seed = any(student in students.owners(upload) for upload in senders[first])
-        if first in by_name:
-            return trusted if has_seed or not folder.has_other_sender(first) else []
-        # Any other newcomer replaces only work that the teacher filed, whose sender is unknown.
-        is_unnamed = students.is_unnamed(first) or folder.receipt.get("unnamed")
-        return [] if is_unnamed or folder.has_other_sender(first) else trusted
+        if students.sender(sender) == {student}:
+            has_seed = any(student in students.owners(upload) for upload in notebooks)
+            return has_seed or not folder.has_other_sender(sender)
+        # Any other replaces only work that the teacher filed, whose sender is unknown.
+        is_unnamed = students.is_unnamed(sender) or folder.receipt.get("unnamed")
+        return not is_unnamed and not folder.has_other_sender(sender)
 
     def _refuse_second_identity(self, uploader: Uploader, student: str, assignment: str) -> None:
         """An anonymous sender is one student, and cannot go on to fill another's place."""
         if not self.students.is_anonymous(uploader):
             return
-        for path in self.root.glob(f"submitted/*/{assignment}/"):
-            label = labels.read(submissions.receipt(path).get("file", ""))
-            is_same = label and (label.system, label.key) == (uploader.system, uploader.key)
-            if is_same and path.parent.name != student:
-                raise DoubtError(f"it is the notebook of {student}, but {path.parent.name} sent it")
+        for other in self._filed_for[assignment, uploader.system, uploader.key]:
+            if other != student:
+                raise DoubtError(f"it is the notebook of {student}, but {other} sent it")
+
+    @cached_property
+    def _filed_for(self) -> defaultdict[tuple[str, str, str], list[str]]:
+        """The students whose filed work came from each sender, by assignment, system and key."""
+        students = defaultdict(list)
+        for assignment in self.masters:
+            for path in sorted(self.root.glob(f"submitted/*/{assignment}/")):
+                label = labels.read(submissions.receipt(path).get("file", ""))
+                if label:
+                    students[assignment, label.system, label.key].append(path.parent.name)
+        return students
 
 
 def _sent_for(uploader: Uploader, placed: Placed) -> set[str]:
