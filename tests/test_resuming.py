@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 from scratch_book import ROOT
 
-from tfre_core import MSP, ShootingLasso
+from tfre_core import MSP, ShootingLasso, compare
 from tfre_core.datasets import DecoyDesign, Design, Splits
 from tfre_tools._support import digests
 from tfre_tools.studies import run_study
@@ -144,6 +144,7 @@ def test_the_code_under_a_cache_counts():
         ("tfre_tools/studies/_runner.py", True),
         ("tfre_tools/tables/_numbers.py", True),
         ("tfre_tools/rivals.py", True),
+        ("tfre_tools/_comparing/evidence.py", True),
         ("tfre_tools/plots/__init__.py", False),
         ("tfre_tools/cli/fit.py", False),
     ],
@@ -152,7 +153,7 @@ def test_a_study_depends_on_the_core_and_on_the_tools_it_uses(tmp_path, monkeypa
     def key():
         digests.of_core.cache_clear()
         digests.of_tools.cache_clear()
-        return fingerprint(lambda rng: read_table("t.csv", "y"), imports_in_its_body)
+        return fingerprint(lambda rng: read_table("t.csv", "y"), imports_in_its_body, compare)
 
     def imports_in_its_body(sample):
         from tfre_tools.rivals import splitting_intervals

@@ -1,5 +1,6 @@
 """Enter outside estimators into a chapter's studies."""
 
+import math
 import os
 import sys
 import warnings
@@ -13,7 +14,10 @@ from sklearn.base import clone
 from tfre_tools import plots
 from tfre_tools._comparing.coefficients import linear_form
 from tfre_tools._support import outside
-from tfre_tools.notebook import parsed
+from tfre_tools._support.formatting import JOINT, OWN_METHODS
+from tfre_tools._support.measure_names import with_both_names
+from tfre_tools.claims import Estimate
+from tfre_tools.notebook import parsed, quote
 from tfre_tools.studies import run_study
 from tfre_tools.studies._runner import _usual
 
@@ -35,7 +39,7 @@ class _Fit:
         raise AttributeError(name)
 
 
-def _measured(measure: Callable[..., Any], fit: _Fit, sample: Any) -> dict[str, float]:
+def _measured(measure: Callable[..., Any], fit: Any, sample: Any) -> dict[str, float]:
     row = dict(measure(fit, sample))
     if not hasattr(fit, "coef_") and "size" in row:
         row["size"] = float("nan")  # it does not select, so zero would be untrue
@@ -71,17 +75,25 @@ class Newcomers:
     def __bool__(self) -> bool:
         return bool(self.estimators)
 
-    def study(self, designs: Mapping[Any, Any], replications: int, **options: Any) -> pd.DataFrame:
+    def study(
+        self,
+        designs: Mapping[Any, Any],
+        replications: int,
+        *,
+        fit: Callable[[Any, Any], Any] = _Fit,
+        **options: Any,
+    ) -> pd.DataFrame:
         """Run them as :func:`~tfre_tools.studies.run_study` does, with its options.
 
         One that fails on any data set is reported and left out, since its means over the rest
-        would flatter it.
+        would flatter it. ``fit`` takes an estimator and a sample, and returns what is measured.
+        By default that is the fitted estimator.
         """
         if not self:
             return pd.DataFrame(columns=["design", "method", "replication"])
         if options.get("scheduler"):
             self._send_by_value()
-        methods = {name: partial(_Fit, estimator) for name, estimator in self.estimators.items()}
+        methods = {name: partial(fit, estimator) for name, estimator in self.estimators.items()}
         options["measure"] = partial(_measured, options.get("measure", _usual))
         with warnings.catch_warnings(record=True) as caught:
             results = run_study(designs, methods, replications, errors="record", **options)
@@ -106,6 +118,28 @@ class Newcomers:
         both = pd.concat([results, self.study(designs, count, **options)], ignore_index=True)
         order = {design: k for k, design in enumerate(both["design"].unique())}
         return both.sort_values("design", key=lambda names: names.map(order), kind="stable")
+
+    def quote(self, heading: str, design: Any, estimates: Mapping[Any, Estimate]) -> None:
+        """Put each method's error in the run's results, where a sweep finds and plots it.
+
+        Nothing is displayed, and nothing is quoted unless a newcomer is among the methods.
+        """
+        if self.estimators.keys().isdisjoint(estimates):
+            return
+        for method, estimate in estimates.items():
+            name = JOINT.join([f"{OWN_METHODS}: {heading}", str(design), str(method)])
+            text = f"{estimate.value:z.4g}"
+            if math.isfinite(estimate.se):
+                text += f" ± {estimate.se:.2g}"
+            quote(**{name: text})
+
+    def quote_means(self, heading: str, results: pd.DataFrame, measure: str) -> None:
+        """Do that for the mean of a measure, in each design of a study that they have joined."""
+        if not self:
+            return
+        for design, rows in with_both_names(results).groupby("design", sort=False):
+            by_method = rows.groupby("method", sort=False)[measure]
+            self.quote(heading, design, {name: Estimate.mean(each) for name, each in by_method})
 
     def _send_by_value(self) -> None:
         """A cluster's workers do not have the modules of the user's working folder."""

@@ -69,7 +69,14 @@ TRACES = {
         "p": "^p='10'",
         "max_rows": "^max_rows='35'",
     },
-    "tfre": {**DATA, "response": "^output +TFRE", "n": "^n='20'", "p": "^p='5'", "rho": "^rho='0'"},
+    "tfre": {
+        **DATA,
+        "response": "^output +TFRE",
+        "n": "^n='20'",
+        "p": "^p='5'",
+        "rho": "^rho='0'",
+        "extra_methods": r"^Cauchy +mine( +\S+ ± \S+){4}$",  # in the grid of sizes
+    },
     "tfre_paper": {
         **DATA,
         "paper_table": r"^MN, ρ 0\.8 +lasso +4\.87\|",
@@ -243,6 +250,8 @@ def test_a_small_run_on_other_data_gives_other_results(name, folder):
 
     before = results(stored)
     after = results(rerun)
+    own = [label for label, _ in after if label.startswith("Your methods")]
+    after = {key: value for key, value in after.items() if key[0] not in own}
     assert list(after) == list(before)
     assert set(FIXED[name]) <= {label for label, _ in before}
     unchanged = {label for (label, k), value in after.items() if value == before[label, k]}
@@ -253,8 +262,11 @@ def test_a_small_run_on_other_data_gives_other_results(name, folder):
         assert parameter in given
         assert re.search(pattern, text, re.MULTILINE), f"{parameter} left no trace"
         assert not re.search(pattern, text_of(stored), re.MULTILINE), f"{pattern} is no trace"
-    if "extra_methods" in known and name != "leverage":  # there it is only in a figure
-        assert re.search(r"\bmine +-?\d", text)
+    if "extra_methods" in known and name != "inference":  # there it needs the public tables
+        assert re.search(
+            r"^fault .* mine$" if name == "leverage" else r"\bmine +-?\d", text, re.MULTILINE
+        )
+        assert {"mine", "lasso"} <= {label.rpartition(" | ")[2] for label in own}
     assert "junk" not in text  # unless it is dropped, a notice names it
     if name in ("tfre", "msp"):
         assert "undecided" in [record["verdict"] for _, record in storage.verdicts(rerun)]

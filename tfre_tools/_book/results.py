@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from nbformat import NotebookNode
 
 from tfre_tools._book import storage
+from tfre_tools._support.formatting import JOINT
 from tfre_tools._support.saving import csv_text
 from tfre_tools.notebook import GLUE_PREFIX
 
 COLUMNS = ("name", "value", "se", "outcome")
-JOINT = " | "  # between a claim, its rule and a case, in a name
 _NUMBER = r"[-−]?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?"
 _MEASURED = re.compile(
     rf"(?P<value>{_NUMBER})(?: ± (?P<se>{_NUMBER})| \((?P<low>{_NUMBER}) to (?P<high>{_NUMBER})\))?"

@@ -11,14 +11,21 @@ from urllib.parse import quote
 import numpy as np
 from matplotlib.figure import Figure
 
+from tfre_tools import plots
 from tfre_tools._book import page
-from tfre_tools._book.results import JOINT, Row
+from tfre_tools._book.results import Row
+from tfre_tools._support.formatting import JOINT, OWN_METHODS
 
 MARK = '<h2 id="this-sweep">'
 _MARKERS = {"met": "o", "not met": "X", "undecided": "s", "": "o"}
+_STAGGER = 0.06  # the share of the axis over which lines are set side by side, so that none hides
 _LEGEND = (
     "Bars are two standard errors. For a rule, a dot means met, a cross not met, and a "
     "square undecided. Results that never change are only in the CSV file."
+)
+_OWN_LEGEND = (
+    "Lower is better, and bars are two standard errors. All the methods saw the same data sets, "
+    "so two of them may differ clearly even where their bars overlap."
 )
 
 Curve = dict[str, Row]  # one result, by the parameter's value
@@ -45,10 +52,16 @@ def render(
     parts = [f"<h1>{escape(title)}</h1>"]
     if claims:
         parts += ["<h2>Where the verdicts turn</h2>", _verdicts(key, values, claims)]
+    panels = _panels(curves)
+    panels.pop(key, None)  # the chapter quotes the parameter itself
+    own = [heading for heading in panels if heading.startswith(OWN_METHODS)]
+    if own:
+        parts += [f"<h2>{OWN_METHODS} beside the book's</h2>", f"<p>{_OWN_LEGEND}</p>"]
+    for heading in own:
+        figure = _figure(heading, key, values, panels.pop(heading), of_methods=True)
+        parts.append(f"<figure>{figure}</figure>")
     parts += ["<h2>The results</h2>", f"<p>{_LEGEND}</p>"]
-    for heading, lines in _panels(curves).items():
-        if heading == key:  # the chapter quotes the parameter itself
-            continue
+    for heading, lines in panels.items():
         caption = ""
         if heading in sentences:
             caption = f"<figcaption>The chapter says: {escape(sentences[heading])}</figcaption>"
@@ -110,16 +123,22 @@ def _varies(curve: Curve) -> bool:
     return len({row.value for row in curve.values()}) > 1
 
 
-def _figure(heading: str, key: str, values: list[str], lines: dict[str, Curve]) -> str:
+def _figure(
+    heading: str, key: str, values: list[str], lines: dict[str, Curve], of_methods: bool = False
+) -> str:
     numbers = _as_numbers(values)
     places = dict(zip(values, numbers or range(len(values)), strict=True))
     figure = Figure((6.4, 2.8), dpi=100, layout="constrained")
     ax = figure.subplots()
-    for case, curve in lines.items():
-        x = [places[value] for value in curve]
+    step = _STAGGER * np.ptp(list(places.values())) / len(lines)
+    for k, (case, curve) in enumerate(lines.items()):
+        shift = step * (k - (len(lines) - 1) / 2)
+        x = [places[value] + shift for value in curve]
         y = np.array([row.value for row in curve.values()], float)
         bars = [2 * (row.se or 0) for row in curve.values()]
-        colour = ax.errorbar(x, y, bars, label=case, linewidth=1.2).lines[0].get_color()
+        wanted = plots.style(case)["color"] if of_methods else None
+        drawn = ax.errorbar(x, y, bars, label=case, linewidth=1.2, color=wanted)
+        colour = drawn.lines[0].get_color()
         for at, height, row in zip(x, y, curve.values(), strict=True):
             ax.plot(at, height, _MARKERS.get(row.outcome, "s"), color=colour, markersize=6)
     ax.set_xticks(list(places.values()), values, parse_math=False)

@@ -2,6 +2,9 @@
 
 import re
 
+JOINT = " | "  # between the parts of a result's name, such as a claim, its rule and a case
+OWN_METHODS = "Your methods"  # begins the name of each result that compares them with the book's
+
 _BEFORE_ERROR = re.compile(r"(?<=\d) (?=±|\(\d)|(?<=±) ")
 
 
