@@ -16,8 +16,8 @@ from tfre_tools._book.assignments import role, with_seed
 SLIPS = [
     (
         "shooting",
-        "max(abs(v) - alpha, 0) / d",
-        "max(abs(v) - alpha, 0)",
+        "max(abs(t) - alpha, 0) / curvature",
+        "max(abs(t) - alpha, 0)",
         "update-visible update-free update-around-zero update-off-zero "
         "solver-visible solver-scales number",
     ),
@@ -76,19 +76,19 @@ SLIPS = [
         "X_test * signs @ correct",
         "experiment-visible experiment-recoding",
     ),
-    ("tfre", "2 * w * (below", "2 * (below", "scores-visible scores-weights scores-ties number"),
+    ("tfre", "2 * v * (below", "2 * (below", "scores-visible scores-weights scores-ties number"),
     ("tfre", 'side="right")', 'side="left") + 1', "scores-visible scores-ties"),
     (
         "tfre",
         'totals[np.searchsorted(e[order], e, side="left")]',
-        "np.array([w[e < v].sum() for v in e])",
+        "np.array([v[e < each].sum() for each in e])",
         "scores-cost",
     ),
-    ("tfre", "np.concatenate([[0], np.cumsum(w[order])])", "slices(w[order])", "scores-cost"),
+    ("tfre", "np.concatenate([[0], np.cumsum(v[order])])", "slices(v[order])", "scores-cost"),
     (
         "tfre",
-        "np.abs(scores(noise, w) @ X).max()",
-        "(-scores(noise, w) @ X).max()",
+        "np.abs(scores(noise, v) @ X).max()",
+        "(-scores(noise, v) @ X).max()",
         "level-gradient",
     ),
     (
@@ -99,7 +99,7 @@ SLIPS = [
     ),
     (
         "msp",
-        "(q * alpha) **",
+        "(nu * alpha) **",
         "alpha **",
         "threshold-visible threshold-below-one threshold-above-one",
     ),
@@ -109,7 +109,7 @@ SLIPS = [
         "for _ in range(1)",
         "screening-visible screening-steps number",
     ),
-    ("msp", "np.flatnonzero(beta)", "np.flatnonzero(beta + (q == 0))", "screening-zeros"),
+    ("msp", "np.flatnonzero(beta)", "np.flatnonzero(beta + (nu == 0))", "screening-zeros"),
     (
         "msp",
         "np.array_equal(beta != 0, s.coef != 0)",

@@ -34,14 +34,14 @@ def test_a_class_from_release_to_feedback(course, tmp_path, capsys, browser):
     jane.cells.insert(jane.cells.index(answer) + 1, prose('<img src="figs/page2.png">'))
     slow = (
         'totals[np.searchsorted(e[order], e, side="left")]',
-        "np.array([w[e < v].sum() for v in e])",
+        "np.array([v[e < each].sum() for each in e])",
     )
     canvas = {
         "doejane_LATE_48211_9930417_tfre-1.ipynb": jane,
         "doejane_LATE_48211_9930418_page2.png": picture(32),
         "nunezjosemaria_48212_9930420_tfre-Copy1.ipynb": solved(course, "tfre", student="jn2"),
         "nunezjosemaria_48212_9930421_tfre.ipynb": blank(course, "tfre", "jn2"),
-        "liwei_48213_9930430_tfre.ipynb": solved(course, "tfre", "2 * w", "w", student="wl3"),
+        "liwei_48213_9930430_tfre.ipynb": solved(course, "tfre", "2 * v", "v", student="wl3"),
         "liwei_48213_9930431_final.ipynb": solved(course, "tfre", *slow, student="wl3"),
         "oneilrobert_48215_9930440_tfre.ipynb": jane,
         "stonesam_48216_9930450_notes.docx": "?",

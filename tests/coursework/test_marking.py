@@ -22,9 +22,9 @@ from tfre_tools._support.errors import UsageError
 from tfre_tools.cli import main
 
 pytestmark = pytest.mark.slow
-FACTOR = "(q * alpha) **", "alpha **"
+FACTOR = "(nu * alpha) **", "alpha **"
 # Where any assignment will do, the tests take "tfre", whose kernels import the least.
-WEIGHTS = "2 * w * (below", "2 * (below"
+WEIGHTS = "2 * v * (below", "2 * (below"
 
 
 def test_the_release_and_the_site_have_the_same_text_and_no_secret(released, tmp_path):

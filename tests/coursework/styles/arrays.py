@@ -99,7 +99,7 @@ def weighted_scores(e, w):
 
 
 def pivotal_level(scores, X, w, draws):
-    gradients = -np.apply_along_axis(lambda e: scores(e=e, w=w), 1, draws) @ X
+    gradients = -np.apply_along_axis(lambda e: scores(e=e, v=w), 1, draws) @ X
     return 1.01 * np.percentile(np.linalg.norm(gradients, np.inf, axis=1), 90)
 
 
@@ -132,7 +132,7 @@ def screen(X, y, start, alpha, q, steps):
 
 def recovery_rates(method, samples, starts, powers, alphas):
     def exact(s, start):
-        fits = [[method(s.X, s.y, start, alpha=a, q=q, steps=5) for a in alphas] for q in powers]
+        fits = [[method(s.X, s.y, start, alpha=a, nu=q, steps=5) for a in alphas] for q in powers]
         return (np.array(fits).astype(bool) == s.coef.astype(bool)).all(axis=2)
 
     return np.mean(list(map(exact, samples, starts)), axis=0)
