@@ -263,9 +263,9 @@ def test_a_small_run_on_other_data_gives_other_results(name, folder):
         assert re.search(pattern, text, re.MULTILINE), f"{parameter} left no trace"
         assert not re.search(pattern, text_of(stored), re.MULTILINE), f"{pattern} is no trace"
     if "extra_methods" in known and name != "inference":  # there it needs the public tables
-        assert re.search(
-            r"^fault .* mine$" if name == "leverage" else r"\bmine +-?\d", text, re.MULTILINE
-        )
+        heads_a_column = r"^fault .* mine$"
+        heads_a_row = r"\bmine +-?\d"
+        assert re.search(heads_a_column if name == "leverage" else heads_a_row, text, re.MULTILINE)
         assert {"mine", "lasso"} <= {label.rpartition(" | ")[2] for label in own}
     assert "junk" not in text  # unless it is dropped, a notice names it
     if name in ("tfre", "msp"):
